@@ -1,0 +1,49 @@
+import { createClient } from '@libsql/client'
+import { type ApiOptions, createApi, d1 } from 'sideload'
+import { accounts } from 'sideload/accounts'
+import { libsql } from 'sideload/libsql'
+import * as tables from '../schema/tables.ts'
+import type { Env } from './env.ts'
+import { en } from './locales/en.ts'
+import { es } from './locales/es.ts'
+import { ptBR } from './locales/pt-BR.ts'
+import { articles, publish } from './resources/articles.ts'
+import { comments } from './resources/comments.ts'
+import { people } from './resources/people.ts'
+import { projects } from './resources/projects.ts'
+import { tags } from './resources/tags.ts'
+import { todos } from './resources/todos.ts'
+import { tokens } from './resources/tokens.ts'
+import { versions } from './versions/index.ts'
+
+export const options: ApiOptions<Env> = {
+  title: 'Sideload reference API',
+  description: 'A blog and a task list, declared over Drizzle tables.',
+  resources: { articles, comments, people, tags, projects, todos, tokens },
+  routes: [publish],
+  versions,
+  defaultVersion: 2,
+  languages: { en, es, 'pt-BR': ptBR },
+  realms: {
+    Application: ['bearer', 'token', 'basic'],
+    Tasks: ['bearer', 'token', 'basic', 'body'],
+    Account: ['basic'],
+  },
+  authenticate: accounts({
+    accounts: { id: tables.people.id, login: tables.people.email, passwordHash: tables.people.passwordHash },
+    tokens: {
+      account: tables.tokens.ownerId,
+      hash: tables.tokens.hash,
+      scopes: tables.tokens.scopes,
+      expiresAt: tables.tokens.expiresAt,
+    },
+  }),
+  database: (env) =>
+    env.LIBSQL_URL
+      ? libsql(createClient({ url: env.LIBSQL_URL, authToken: env.LIBSQL_AUTH_TOKEN }))
+      : d1(env.DB, { replicas: true }),
+  deployment: (env) => env.VERSION?.id,
+  rateLimits: (env) => ({ requests: env.REQUEST_LIMITER, passwords: env.PASSWORD_LIMITER }),
+}
+
+export default createApi(options)

@@ -1,0 +1,9 @@
+/** The bindings of `wrangler.toml`, and the secrets that switch the database to libSQL. */
+export interface Env {
+  DB: D1Database
+  VERSION?: WorkerVersionMetadata
+  REQUEST_LIMITER?: RateLimit
+  PASSWORD_LIMITER?: RateLimit
+  LIBSQL_URL?: string
+  LIBSQL_AUTH_TOKEN?: string
+}

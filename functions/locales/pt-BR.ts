@@ -1,0 +1,7 @@
+import type { en } from './en.ts'
+
+export const ptBR: typeof en = {
+  byline: 'Escrito por {name}',
+  'invalid.email': '"{field}" deve ser um endereço de e-mail.',
+  'invalid.scopes': '"{field}" deve ser uma lista com "read", "write" ou ambos.',
+}

@@ -1,0 +1,48 @@
+import { eq, or, type SQL, sql } from 'drizzle-orm'
+import { belongsTo, hasMany, manyToMany, type Route, type RuleContext, resource } from 'sideload'
+import { articleTags, articleTranslations, comments, people, articles as table } from '../../schema/tables.ts'
+import { ownedBy, theCaller } from '../rules.ts'
+
+const own = ownedBy(table.authorId)
+
+export const publishedOrOwn = (context: RuleContext): SQL | undefined =>
+  or(eq(table.status, 'published'), own(context) || undefined)
+
+const authorName = sql`(select trim(${people.firstName} || ' ' || ${people.lastName})
+  from ${people} where ${people.id} = ${table.authorId})`
+
+export const articles = resource(table, {
+  description: 'Published articles are public; drafts are seen by their author only.',
+  attributes: {
+    title: { minLength: 10, maxLength: 200, translated: true, search: true },
+    body: { translated: true, search: true },
+    status: true,
+    publishedAt: true,
+    createdAt: { readOnly: true },
+    updatedAt: { readOnly: true },
+  },
+  computed: {
+    // Filled in by SQL, so that it can be filtered and sorted like the rest.
+    byline: { type: 'string', sql: ({ t }) => sql`replace(${t('byline')}, '{name}', ${authorName})` },
+  },
+  relationships: {
+    author: belongsTo('people', table.authorId, theCaller),
+    comments: hasMany('comments', comments.articleId),
+    tags: manyToMany('tags', { from: articleTags.articleId, to: articleTags.tagId, owner: true }),
+  },
+  access: { read: publishedOrOwn, create: own, update: own, delete: own },
+  archive: table.archivedAt,
+  translations: { foreignKey: articleTranslations.articleId, language: articleTranslations.language },
+})
+
+export const publish: Route = {
+  method: 'POST',
+  path: '/articles/:id/publish',
+  summary: 'Publish an article, dating it now unless it has a date',
+  returns: 'articles',
+  handle: ({ params: { id = '' }, update }) =>
+    update('articles', id, {
+      status: 'published',
+      publishedAt: sql`coalesce(${table.publishedAt}, ${Date.now()})`,
+    }),
+}

@@ -1,0 +1,3 @@
+import { renamed } from 'sideload'
+
+export const renameArticleContent = renamed('articles', { from: 'content', to: 'body' })

@@ -1,0 +1,62 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { SQL } from 'drizzle-orm'
+import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
+import type { Rule, RuleContext, Services } from './context.ts'
+
+export type ValueType = 'string' | 'integer' | 'number' | 'boolean' | 'json'
+
+export interface FieldOptions {
+  /** Shown in the OpenAPI document. */
+  description?: string
+  /**
+   * Clients cannot set it, though they may send its current value back.
+   * A function decides for each write.
+   */
+  readOnly?: boolean | ((context: RuleContext & { action: 'create' | 'update' }) => boolean)
+}
+
+export interface AttributeOptions extends FieldOptions {
+  /** The column, when its key in the table is not the attribute's name. */
+  column?: SQLiteColumn
+  /** The rows on which the caller sees it. Unless that is all of them, it cannot be filtered or sorted. */
+  read?: Rule
+  /** Accepted in writes and never shown. */
+  writeOnly?: boolean
+  /** In characters. `maxLength` defaults to the column's length. */
+  minLength?: number
+  maxLength?: number
+  /** The text is a calendar date, `YYYY-MM-DD`. */
+  format?: 'date'
+  /** The JSON type of a `customType` column. Other columns know theirs. */
+  type?: ValueType
+  /**
+   * A Standard Schema for the value as Drizzle types it; its output is stored. An issue whose message is a
+   * key of the catalogue is translated.
+   */
+  validate?: StandardSchemaV1 | ((context: RuleContext) => StandardSchemaV1)
+  /** Turns valid text into what is stored, such as a hash. */
+  store?: (value: string, services: Services) => string | Promise<string>
+  /** Makes a secret when the resource is created. Only that response shows it. */
+  generate?: () => string
+  /** Has a column of the same key in the resource's `translations` table. */
+  translated?: boolean
+  /** Part of the full-text index. */
+  search?: boolean
+}
+
+interface ComputedOptions {
+  type: ValueType
+  description?: string
+  read?: Rule
+}
+
+/** An attribute with no column. One computed in SQL can be filtered and sorted. */
+export type Computed<Row = Record<string, unknown>> = ComputedOptions &
+  (
+    | { sql: SQL | ((context: RuleContext) => SQL) }
+    | {
+        /** The keys of the columns that `compute` needs. */
+        from: readonly (keyof Row & string)[]
+        compute(row: Row, context: RuleContext): unknown
+      }
+  )
