@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { spawnSync } from 'node:child_process'
+import { existsSync, readFileSync } from 'node:fs'
+
+const here = (path) => new URL(path, import.meta.url)
+
+if (Number.parseInt(process.versions.node, 10) >= 24) {
+  // A checkout runs its sources; the package has only the build.
+  const source = here('../src/cli/main.ts')
+  await import(existsSync(source) ? source : here('../dist/cli/main.js'))
+} else {
+  process.exit(runOnNewerNode())
+}
+
+/** Projects bring their own Node, but `init` runs before there is one. */
+function runOnNewerNode() {
+  if (process.env.SIDELOAD_ARGUMENTS) {
+    console.error(`Sideload needs Node 24, and npm could not supply it. This is Node ${process.version}.`)
+    return 1
+  }
+  const { devDependencies } = JSON.parse(readFileSync(here('../package.json'), 'utf8'))
+  const entry = 'import(process.env.SIDELOAD_ENTRY)'
+  const command = `npm exec --yes --allow-scripts=node --package=node@${devDependencies.node} -- node -e "${entry}"`
+  // Passed in the environment, where no shell can misread them.
+  const env = {
+    ...process.env,
+    SIDELOAD_ENTRY: import.meta.url,
+    SIDELOAD_ARGUMENTS: JSON.stringify(process.argv.slice(2)),
+  }
+  return spawnSync(command, { shell: true, stdio: 'inherit', env }).status ?? 1
+}

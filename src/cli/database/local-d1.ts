@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto'
+import { globSync } from 'node:fs'
+import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
+import { Miniflare } from 'miniflare'
+import { Failure } from '../failure.ts'
+import type { Project } from '../project/config.ts'
+import { miniflareOptions } from '../project/miniflare.ts'
+import { statementFailure } from '../sql/read.ts'
+import { dataStatements } from './load.ts'
+import type { Row, Target } from './target.ts'
+
+/** One request for a whole batch; through Miniflare's proxy each statement would cost a round trip. */
+const script = (binding: string): string => `export default {
+  async fetch(request, { ${JSON.stringify(binding)}: db }) {
+    const statements = await request.json()
+    return db.batch(statements.map((sql) => db.prepare(sql))).then(
+      (replies) => Response.json(replies.at(-1).results),
+      (error) => new Response(error.message, { status: 400 }),
+    )
+  },
+}`
+
+/** Miniflare's D1, which refuses what production refuses. */
+export function openLocalD1(project: Project): Target {
+  const { compatibilityDate, d1Databases } = project.worker
+  const worker = { compatibilityDate, d1Databases, modules: true, script: script(project.database.binding) }
+  const miniflare = new Miniflare(miniflareOptions(project, worker))
+
+  async function batch(statements: readonly string[]): Promise<Row[]> {
+    const body = JSON.stringify(statements)
+    const response = await miniflare.dispatchFetch('http://localhost/', { method: 'POST', body })
+    if (!response.ok) throw new Failure(await response.text())
+    return (await response.json()) as Row[]
+  }
+
+  /** The files have opaque names, so this leaves a mark through D1 and looks for it. */
+  async function findFile(): Promise<string> {
+    const mark = `sideload_mark_${randomUUID().replaceAll('-', '')}`
+    await batch([`CREATE TABLE ${mark} (unused)`])
+    try {
+      for (const name of globSync('v3/d1/**/*.sqlite', { cwd: project.stateFolder })) {
+        const path = join(project.stateFolder, name)
+        using db = new DatabaseSync(path, { timeout: 5000 })
+        if (db.prepare('SELECT 1 FROM sqlite_master WHERE name = ?').get(mark)) return path
+      }
+      throw new Failure(`The database file is not in ${project.stateFolder}.`)
+    } finally {
+      await batch([`DROP TABLE ${mark}`])
+    }
+  }
+
+  return {
+    name: 'the local database',
+    query: (sql) => batch([sql]),
+    run: async (statements) => void (await batch(statements)),
+    load: async (path) => loadDirectly(await findFile(), path),
+    [Symbol.asyncDispose]: () => miniflare.dispose(),
+  }
+}
+
+/** A D1 transaction must fit in memory, so a file goes straight into the database's own. */
+function loadDirectly(databasePath: string, path: string): void {
+  // Closing without a commit rolls back.
+  using db = new DatabaseSync(databasePath, { enableForeignKeyConstraints: false, timeout: 5000 })
+  db.exec('BEGIN IMMEDIATE')
+  for (const statement of dataStatements(path)) {
+    try {
+      db.exec(statement.sql)
+    } catch (error) {
+      throw statementFailure(path, statement, error)
+    }
+  }
+  const dangling = db.prepare('PRAGMA foreign_key_check').get()
+  if (dangling) {
+    throw new Failure(`${path}: a row of ${dangling.table} refers to a missing row of ${dangling.parent}.`)
+  }
+  db.exec('COMMIT')
+}

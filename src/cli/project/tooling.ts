@@ -1,0 +1,56 @@
+import { extname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { build, type Plugin } from 'esbuild'
+import { Failure, messageOf } from '../failure.ts'
+import { scratchFolder } from '../scratch.ts'
+
+export interface SchemaObject {
+  type: string
+  name: string
+  sql: string
+}
+
+/** What the engine derives from the project's declarations. */
+export interface Tooling {
+  searchIndex(): { objects: SchemaObject[]; fill: string[] }
+  invalidateSql(): string
+  missingMessages(): string[]
+  openApiDocuments(): Record<string, object>
+}
+
+/** Only handlers use `cloudflare:` modules, and none runs here. */
+const emptyRuntimeModules: Plugin = {
+  name: 'empty-runtime-modules',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^cloudflare:/ }, ({ path }) => ({ path, namespace: 'runtime' }))
+    bundler.onLoad({ filter: /./, namespace: 'runtime' }, () => ({ contents: 'exports.env = {}' }))
+  },
+}
+
+/** Loads `functions/api.ts` in one bundle with the engine's tooling, so that both use one copy of the engine. */
+export async function loadTooling(root: string): Promise<Tooling> {
+  using scratch = scratchFolder()
+  const outfile = join(scratch.path, 'tooling.mjs')
+  const tooling = join(import.meta.dirname, `../../tooling${extname(import.meta.filename)}`)
+  const contents = `
+    import * as tooling from ${JSON.stringify(tooling)}
+    import api from './functions/api.ts'
+    export default Object.fromEntries(Object.entries(tooling).map(([name, use]) => [name, () => use(api)]))`
+  try {
+    await build({
+      stdin: { contents, resolveDir: root },
+      absWorkingDir: root,
+      outfile,
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      conditions: ['workerd', 'worker'],
+      banner: { js: `const require = process.getBuiltinModule('module').createRequire(import.meta.url)` },
+      plugins: [emptyRuntimeModules],
+      logLevel: 'silent',
+    })
+    return (await import(pathToFileURL(outfile).href)).default
+  } catch (error) {
+    throw new Failure(`functions/api.ts does not load. ${messageOf(error)}`)
+  }
+}
