@@ -87,6 +87,8 @@ export interface ApiOptions<Env> {
   formats?: readonly FormatName[]
   /** Of types and fields in JSON:API documents. */
   casing?: Casing
+  /** Drizzle's own `casing` setting, if the tables rely on it for their column names. */
+  columnCasing?: 'snake_case' | 'camelCase'
   /** The origins whose pages may call the API. All by default. */
   origins?: '*' | readonly string[]
   cache?: Partial<CacheOptions> | false

@@ -1,0 +1,23 @@
+import { planRead, type ReadPlan } from '../plan/read.ts'
+import type { Scope } from '../plan/scope.ts'
+import { assemble } from './assemble.ts'
+import { DatabaseError } from './failures.ts'
+import type { Result } from './result.ts'
+import type { Session } from './session.ts'
+
+/** One call, but for a row too large to pack, which takes a second. `asOf` is how current the result is. */
+export async function executeRead(
+  session: Session,
+  scope: Scope,
+  plan: ReadPlan,
+  notBefore?: number,
+): Promise<{ result: Result; asOf: number }> {
+  try {
+    const { results, asOf } = await session.read([scope.bindings.statement(plan.sql)], notBefore)
+    const chunks = (results.pop() ?? []).splice(0).map(([chunk]) => chunk as string)
+    return { result: assemble(plan, chunks, scope.model.limits), asOf }
+  } catch (error) {
+    if (plan.sliced || !(error instanceof DatabaseError && error.unpackable)) throw error
+    return executeRead(session, scope, planRead(scope, plan.read, true), notBefore)
+  }
+}

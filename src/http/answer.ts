@@ -1,0 +1,88 @@
+import { hasCode } from '../errors/problems.ts'
+import { buildItem } from '../execute/items.ts'
+import type { Item, Result } from '../execute/result.ts'
+import type { Written } from '../execute/write.ts'
+import { formatId, type Key } from '../model/ids.ts'
+import type { Resource } from '../model/types.ts'
+import { atomicExtension, jsonApiType } from '../negotiate/media-type.ts'
+import { formatPath } from '../parse/target.ts'
+import { select } from '../plan/selection.ts'
+import type { Write } from '../plan/write/validate.ts'
+import type { WritePlan } from '../plan/write/write.ts'
+import { atomicResults } from '../render/jsonapi.ts'
+import { encode, represent } from '../render/representation.ts'
+import type { Exchange } from './exchange.ts'
+import type { HeaderRecord } from './headers.ts'
+import { renderingOf, reply, send } from './reply.ts'
+
+export const prefersMinimal = (exchange: Exchange): boolean =>
+  /(^|,)\s*return\s*=\s*"?minimal\b/i.test(exchange.header('Prefer') ?? '')
+
+/** The response to a committed write. */
+export async function answer(
+  exchange: Exchange,
+  plan: WritePlan,
+  written: Written,
+  minimal: boolean,
+): Promise<Response> {
+  const { writes, form } = plan.request
+  const { operation } = writes[0] as Write
+  const resource = exchange.negotiated.view.resources.get(operation.target.resource.entity) as Resource
+  const id = form === 'single' ? formatId(written.keys[0] as Key) : undefined
+  const path = formatPath({ target: { resource, id }, linkage: false })
+  const created = operation.action === 'create'
+  const headers: HeaderRecord = {}
+  if (created && form === 'single') headers.Location = exchange.address.base + path
+  if (written.replayed) headers['Idempotent-Replayed'] = 'true'
+  if (minimal) return reply(exchange, 204, null, { ...headers, 'Preference-Applied': 'return=minimal' })
+
+  const results = written.results.map((result, index) =>
+    withUnreadable(exchange, result, plan, index, written),
+  )
+  try {
+    if (form === 'atomic' && results.length > 0) {
+      const shown = new Map(
+        plan.reads.map(({ writes: [index] }, position) => [index, results[position]?.primary[0]]),
+      )
+      const body = encode(
+        atomicResults(
+          writes.map((_, index) => shown.get(index)),
+          exchange.address.base,
+        ),
+        exchange.model.limits,
+      )
+      return reply(exchange, 200, body, {
+        ...headers,
+        'Content-Type': `${jsonApiType}; ext="${atomicExtension}"`,
+      })
+    }
+    const [result] = results
+    if (result?.primary.length) {
+      const representation = await represent(exchange.negotiated.format, result, renderingOf(exchange, path))
+      return send(exchange, representation, created ? 201 : 200, headers)
+    }
+  } catch (error) {
+    // The write is done, so an answer that is too large to render must not look like a refusal.
+    if (!hasCode(error, 'limit-exceeded')) throw error
+  }
+  return reply(exchange, 204, null, headers)
+}
+
+/** A caller may create what they cannot read. They get its id and no more. */
+function withUnreadable(
+  exchange: Exchange,
+  result: Result,
+  plan: WritePlan,
+  index: number,
+  { keys }: Written,
+): Result {
+  const shown = plan.reads[index]?.writes ?? []
+  const isCreate = (write: number): boolean => plan.request.writes[write]?.operation.action === 'create'
+  if (result.primary.length === shown.length || !shown.every(isCreate)) return result
+  const bare = select(exchange.scope, result.resource, new Set(), [])
+  const primary = shown.map((write): Item => {
+    const item = buildItem(bare, [...(keys[write] as Key)])
+    return result.primary.find(({ id }) => id === item.id) ?? item
+  })
+  return { ...result, primary }
+}

@@ -1,0 +1,20 @@
+import type { Context } from 'hono'
+
+/** Hono throws where there is no execution context, as on Node. */
+export function executionOf(c: Context): Context['executionCtx'] | undefined {
+  try {
+    return c.executionCtx
+  } catch {
+    return undefined
+  }
+}
+
+export class DeadlineError extends Error {}
+
+/** Stops waiting, though the work itself may go on. */
+export function withDeadline<Value>(work: Promise<Value>, seconds: number): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => reject(new DeadlineError(`No answer in ${seconds} s`)), seconds * 1000)
+    work.then(resolve, reject).finally(() => clearTimeout(timer))
+  })
+}

@@ -1,0 +1,19 @@
+import { Hono } from 'hono'
+import { executionOf } from './execution.ts'
+
+/**
+ * Serves the API at the root of hosts that start with `api.`. Other hosts get the site, with the API under `/api`.
+ *
+ * @example
+ * export default byHost({ api, site })
+ */
+export function byHost<Env extends object>(apps: {
+  api: Hono<{ Bindings: Env }>
+  site: Hono
+}): Hono<{ Bindings: Env }> {
+  const site = new Hono<{ Bindings: Env }>().route('/api', apps.api).route('/', apps.site)
+  return new Hono<{ Bindings: Env }>().all('*', (c) => {
+    const app = /^\w+:\/\/api\./.test(c.req.url) ? apps.api : site
+    return app.fetch(c.req.raw, c.env, executionOf(c))
+  })
+}

@@ -1,0 +1,53 @@
+import { counters, readCounters } from '../cache/counters.ts'
+import { type Code, codes } from '../errors/codes.ts'
+import { refuse } from '../errors/problems.ts'
+import { languageParameter } from '../negotiate/negotiate.ts'
+import { describe } from '../openapi/describe.ts'
+import type { Page } from '../parse/endpoint.ts'
+import { hasRoute } from '../parse/target.ts'
+import { stylesheet } from '../render/html/style.ts'
+import type { Exchange } from './exchange.ts'
+import { renderingOf, reply, sendText } from './reply.ts'
+
+/** The routes that are about the API itself. */
+export async function servePage(exchange: Exchange, page: Page): Promise<Response> {
+  const { model, address, negotiated } = exchange
+  const { format, view, version, language } = negotiated
+  const meta = (members: Record<string, unknown>): string => format.meta(members, renderingOf(exchange))
+  const [name] = address.parameters.find(([given]) => given !== languageParameter) ?? []
+  if (name !== undefined && page === 'root') throw refuse('unknown-parameter', { name }, { parameter: name })
+
+  switch (page) {
+    case 'root': {
+      const listed = [...view.resources.values()].filter(({ entity }) => hasRoute(entity, 'list'))
+      const root = meta({
+        description: model.options.description,
+        collections: Object.fromEntries(listed.map(({ type, path }) => [type, `${address.base}/${path}`])),
+        openapi: `${address.base}/openapi.json`,
+        versions: model.versions.map(({ number }) => number),
+        languages: model.languages.map(({ tag }) => tag),
+      })
+      return sendText(exchange, root)
+    }
+    case 'health':
+      // Reading the engine's own table shows that the migrations have run, too.
+      await exchange.session.read([{ sql: `select ${readCounters([counters.everything])}`, parameters: [] }])
+      return reply(exchange, 200, meta({ status: 'ok' }), {
+        'Cache-Control': exchange.private ? 'private, no-store' : 'no-store',
+      })
+    case 'explanation': {
+      const code = address.segments[1] as Code
+      const [status, explanation] = codes[code]
+      return sendText(exchange, meta({ code, status, title: language.t(`title.${code}`), explanation }))
+    }
+    case 'openapi': {
+      const document = describe(exchange.engine, version, `${address.root}/v${version.number}`)
+      return sendText(exchange, JSON.stringify(document), { 'Content-Type': 'application/json' })
+    }
+    case 'stylesheet':
+      return sendText(exchange, stylesheet, {
+        'Content-Type': 'text/css; charset=utf-8',
+        'Cache-Control': 'public, max-age=3600',
+      })
+  }
+}

@@ -1,0 +1,46 @@
+import { is, SQL } from 'drizzle-orm'
+import type { RouteContext } from '../declare/route.ts'
+import { refuse } from '../errors/problems.ts'
+import type { Resource } from '../model/types.ts'
+import type { Endpoint } from '../parse/endpoint.ts'
+import type { Operation } from '../parse/operation.ts'
+import type { Exchange } from './exchange.ts'
+import { read } from './read.ts'
+import { adopt } from './reply.ts'
+import { write } from './write.ts'
+
+/** Runs a hand-written route. Its `respond` and `update` are the generated routes' own read and write. */
+export async function runRoute(
+  exchange: Exchange,
+  { route, params, realm }: Extract<Endpoint, { kind: 'route' }>,
+): Promise<Response> {
+  function resourceOf(type: string): Resource {
+    const entity = exchange.model.entities.find(({ name }) => name === type)
+    if (!entity) throw new Error(`${route.path} names the type "${type}", which is not declared`)
+    const resource = exchange.negotiated.view.resources.get(entity)
+    // The type came with a later version.
+    if (!resource) throw refuse('unknown-route', { name: route.path })
+    return resource
+  }
+  const context: RouteContext = exchange.withServices({
+    ...exchange.scope.context({ realm }),
+    params,
+    respond(type: string, which: string | number | SQL) {
+      const rows = is(which, SQL) ? { where: which } : { id: String(which), named: true }
+      return read(exchange, { target: { resource: resourceOf(type), ...rows }, linkage: false }, true)
+    },
+    update(type: string, id: string | number, trusted: Readonly<Record<string, unknown>>) {
+      const target = { resource: resourceOf(type), id: String(id), named: true }
+      const operation: Operation = {
+        action: 'update',
+        target,
+        attributes: [],
+        links: [],
+        trusted,
+        sourceOf: () => undefined,
+      }
+      return write(exchange, { operations: [operation], form: 'single' })
+    },
+  })
+  return adopt(exchange, await route.handle(context))
+}

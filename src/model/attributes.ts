@@ -1,0 +1,108 @@
+import type { AttributeOptions, Computed } from '../declare/attribute.ts'
+import { columnCodec, computedCodec } from './codec.ts'
+import { misdeclared, oneOf } from './names.ts'
+import type { Column, Tables } from './tables.ts'
+import type { Attribute, ColumnAttribute, Entity } from './types.ts'
+
+function columnNamed(entity: Entity, property: string, where: string): Column {
+  const { columns } = entity.table
+  return (
+    columns.get(property) ??
+    misdeclared(where, `the table has no column "${property}". ${oneOf(property, columns.keys())}`)
+  )
+}
+
+export function columnAttribute(
+  tables: Tables,
+  entity: Entity,
+  name: string,
+  options: AttributeOptions,
+): ColumnAttribute {
+  const where = `${entity.name}.${name}`
+  const column = options.column ? tables.column(options.column) : columnNamed(entity, name, where)
+  if (column.table !== entity.table)
+    misdeclared(where, `its column must be in the table ${entity.table.sql}.`)
+  const codec = columnCodec(column.drizzle, options)
+  for (const option of [
+    'minLength',
+    'maxLength',
+    'format',
+    'translated',
+    'search',
+    'store',
+    'generate',
+  ] as const) {
+    if (options[option] && column.codec.type !== 'string')
+      misdeclared(where, `\`${option}\` needs a text column.`)
+  }
+  const readable = !options.writeOnly && !options.generate
+  if (options.search && (!readable || options.read !== undefined)) {
+    misdeclared(
+      where,
+      'searching it would reveal it. Remove `search`, or let everyone who sees the row see it.',
+    )
+  }
+  const translation = options.translated ? entity.translations?.table.columns.get(column.property) : undefined
+  if (options.translated && (!translation || translation.drizzle.notNull)) {
+    misdeclared(
+      where,
+      `declare \`translations\` on the resource, with a nullable column "${column.property}".`,
+    )
+  }
+  return {
+    kind: 'attribute',
+    name,
+    origin: { kind: 'column', column, translation, options },
+    codec,
+    nullable: !column.drizzle.notNull,
+    rules: options.read === undefined ? [] : [options.read],
+    readable,
+    readOnly: column.drizzle.generated || options.generate ? true : options.readOnly,
+    description: options.description,
+  }
+}
+
+export function computedAttribute(entity: Entity, name: string, computed: Computed): Attribute {
+  const from = (properties: readonly string[]): Column[] =>
+    properties.map((property) => columnNamed(entity, property, `${entity.name}.${name}`))
+  const codec = computedCodec(computed.type)
+  return {
+    kind: 'attribute',
+    name,
+    origin:
+      'sql' in computed
+        ? { kind: 'sql', sql: computed.sql }
+        : { kind: 'function', from: from(computed.from), compute: computed.compute },
+    // The database cannot compare what it never sees.
+    codec: 'sql' in computed ? codec : { ...codec, operand: undefined },
+    nullable: true,
+    rules: computed.read === undefined ? [] : [computed.read],
+    readable: true,
+    readOnly: true,
+    description: computed.description,
+  }
+}
+
+/** The column attributes that hold an attribute's value. */
+export function storage(attribute: Attribute): ColumnAttribute[] {
+  const { origin } = attribute
+  if (origin.kind === 'joined') return origin.parts.flatMap(storage)
+  if (origin.kind === 'part') return storage(origin.whole)
+  return origin.kind === 'column' ? [attribute as ColumnAttribute] : []
+}
+
+export const needsValue = ({ drizzle }: Column): boolean =>
+  drizzle.notNull && !drizzle.hasDefault && !drizzle.generated
+
+/** A create must give it. */
+export const isRequired = (attribute: Attribute): boolean =>
+  attribute.readOnly !== true && storage(attribute).some(({ origin }) => needsValue(origin.column))
+
+/** The most characters that it takes. */
+export const maxLengthOf = ({ origin }: ColumnAttribute): number | undefined =>
+  origin.options.maxLength ??
+  (origin.options.store ? undefined : (origin.column.drizzle as { length?: number }).length)
+
+/** A secret that only the response to its create shows. */
+export const isGenerated = ({ origin }: Attribute): boolean =>
+  origin.kind === 'column' && origin.options.generate !== undefined

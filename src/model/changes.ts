@@ -1,0 +1,114 @@
+import type { Change } from '../declare/change.ts'
+import { columnAttribute, computedAttribute, isRequired } from './attributes.ts'
+import { computedCodec } from './codec.ts'
+import { buildJoin, type Shape } from './entities.ts'
+import { misdeclared, oneOf } from './names.ts'
+import type { Tables } from './tables.ts'
+import type { Attribute, Entity, Origin } from './types.ts'
+
+type ShapeField = Shape['fields'][number]
+
+export interface Undoing {
+  tables: Tables
+  entities: readonly Entity[]
+  version: number
+}
+
+/** The shapes as they were before a change. */
+export function undo(shapes: readonly Shape[], change: Change, undoing: Undoing): Shape[] {
+  const where = `version ${undoing.version}, ${change.type}`
+  const types = shapes.map(({ type }) => type)
+  const shape =
+    shapes[types.indexOf(change.type)] ??
+    misdeclared(where, `that version has no such type. ${oneOf(change.type, types)}`)
+  const older = undoIn(shape, change, undoing, where)
+  return shapes.flatMap((other) => (other === shape ? (older ?? []) : other))
+}
+
+function undoIn(
+  shape: Shape,
+  change: Change,
+  { tables, entities }: Undoing,
+  where: string,
+): Shape | undefined {
+  const { entity, fields } = shape
+  const names = fields.map(({ name }) => name)
+  const field = (name: string): ShapeField =>
+    fields[names.indexOf(name)] ??
+    misdeclared(where, `that version has no field "${name}". ${oneOf(name, names)}`)
+  const text = (name: string): Attribute => {
+    const found = field(name)
+    if (found.kind === 'attribute' && found.codec.type === 'string' && found.codec.operand) return found
+    return misdeclared(where, `"${name}" must be a text attribute, in a column or computed in SQL.`)
+  }
+  const replacing = (newer: ShapeField[], older: ShapeField[]): Shape => ({
+    ...shape,
+    fields: fields.flatMap((other) => (other === newer[0] ? older : newer.includes(other) ? [] : other)),
+  })
+
+  switch (change.kind) {
+    case 'renamedType':
+      return { ...shape, type: change.from }
+    case 'renamed':
+      return replacing([field(change.to)], [{ ...field(change.to), name: change.from }])
+    case 'split': {
+      const parts = change.into.map(text)
+      return replacing(parts, [
+        derived(change.from, parts, { kind: 'joined', parts, separator: change.separator }),
+      ])
+    }
+    case 'merged': {
+      const whole = text(change.into)
+      const part = { kind: 'part', whole, count: change.from.length, separator: change.separator } as const
+      return replacing(
+        [whole],
+        change.from.map((name, index) => derived(name, [whole], { ...part, index })),
+      )
+    }
+    case 'added': {
+      if (change.field === undefined) return undefined
+      const added = field(change.field)
+      const older = replacing([added], [])
+      if (added.kind !== 'attribute') return older
+      if (change.default !== undefined) {
+        return { ...older, defaults: [...shape.defaults, { attribute: added, value: change.default }] }
+      }
+      const breaksCreate =
+        isRequired(added) && entity.declaration.access.create && !entity.declaration.hooks?.before
+      return breaksCreate
+        ? misdeclared(where, `"${added.name}" is required, so older clients need a \`default\`.`)
+        : older
+    }
+    case 'removed': {
+      const name = change.field
+      const restored: ShapeField =
+        'attribute' in change
+          ? columnAttribute(tables, entity, name, change.attribute)
+          : 'computed' in change
+            ? computedAttribute(entity, name, change.computed)
+            : {
+                kind: 'relationship',
+                name,
+                join: buildJoin(tables, entities, entity, name, change.relationship),
+              }
+      return { ...shape, fields: [...fields, restored] }
+    }
+  }
+}
+
+/** An older attribute is as guarded as the newer ones that it is made of. */
+function derived(name: string, sources: Attribute[], origin: Origin): Attribute {
+  const guarded = sources.flatMap(({ readOnly }) => readOnly || [])
+  return {
+    kind: 'attribute',
+    name,
+    origin,
+    codec: computedCodec('string'),
+    nullable: sources.every(({ nullable }) => nullable),
+    rules: sources.flatMap(({ rules }) => rules),
+    readable: sources.every(({ readable }) => readable),
+    readOnly:
+      guarded.includes(true) ||
+      (guarded.length > 0 && ((context) => guarded.some((test) => test === true || test(context)))),
+  }
+}

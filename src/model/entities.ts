@@ -1,0 +1,172 @@
+import type { RelationshipDeclaration } from '../declare/relationship.ts'
+import type { ResourceDeclaration } from '../declare/resource.ts'
+import { columnAttribute, computedAttribute, isGenerated, needsValue, storage } from './attributes.ts'
+import { misdeclared, oneOf } from './names.ts'
+import type { Column, Table, Tables } from './tables.ts'
+import type { Attribute, ColumnAttribute, Entity, Join, Realm } from './types.ts'
+
+/** A resource's fields under their camelCase names in one version. */
+export interface Shape {
+  entity: Entity
+  type: string
+  fields: (Attribute | { kind: 'relationship'; name: string; join: Join })[]
+  defaults: { attribute: Attribute; value: unknown }[]
+}
+
+export function realmNamed(realms: readonly Realm[], name: string | undefined, where: string): Realm {
+  const realm = realms.find((candidate) => name === undefined || candidate.name === name)
+  const known = realms.map((candidate) => candidate.name)
+  return realm ?? misdeclared(where, `there is no realm "${name}". ${oneOf(String(name), known)}`)
+}
+
+/** Checks the declarations, and gives the newest version's shapes. */
+export function buildShapes(
+  tables: Tables,
+  declarations: Readonly<Record<string, ResourceDeclaration>>,
+  realms: readonly Realm[],
+): Shape[] {
+  const entities = Object.entries(declarations).map(([name, declaration]) =>
+    buildEntity(tables, name, declaration, realmNamed(realms, declaration.realm, name)),
+  )
+  const shapes = entities.map((entity): Shape => {
+    const { attributes, computed = {}, relationships = {} } = entity.declaration
+    const columns = Object.entries(attributes).map(([name, options]) =>
+      columnAttribute(tables, entity, name, options === true ? {} : options),
+    )
+    const links = Object.entries(relationships).map(([name, declaration]) => ({
+      kind: 'relationship' as const,
+      name,
+      join: buildJoin(tables, entities, entity, name, declaration),
+    }))
+    entity.joins = links.map(({ join }) => join)
+    entity.searched = columns.filter(({ origin }) => origin.options.search)
+    entity.generated = columns.filter(isGenerated).map(({ origin }) => origin)
+    entity.lookup = lookupAttribute(entity, columns)
+    const derived = Object.entries(computed).map(([name, options]) =>
+      computedAttribute(entity, name, options),
+    )
+    return { entity, type: entity.name, fields: [...columns, ...derived, ...links], defaults: [] }
+  })
+  for (const shape of shapes) checkCreatable(shape, entities)
+  return shapes
+}
+
+function within(table: Table, columns: Column[], where: string, what: string): Column[] {
+  const stray = columns.find((column) => column.table !== table)
+  if (stray) misdeclared(where, `${what} must be in the table ${table.sql}, but is ${stray.sql}.`)
+  return columns
+}
+
+function matching(foreignKey: Column[], key: Column[], where: string): Column[] {
+  if (foreignKey.length !== key.length) {
+    misdeclared(where, `the foreign key needs a column for each of ${key.map(({ sql }) => sql).join(', ')}.`)
+  }
+  return foreignKey
+}
+
+function buildEntity(tables: Tables, name: string, declaration: ResourceDeclaration, realm: Realm): Entity {
+  const table = tables.table(declaration.table)
+  const key = declaration.key
+    ? within(table, tables.columns(declaration.key), name, '`key`')
+    : tables.primaryKey(table)
+  if (key.length === 0)
+    misdeclared(name, 'the table has no primary key. Add one, or name unique columns in `key`.')
+  const entity: Entity = { name, declaration, table, key, realm, searched: [], generated: [], joins: [] }
+  if (declaration.archive) {
+    const archive = tables.column(declaration.archive)
+    within(table, [archive], name, '`archive`')
+    if (archive.codec.type !== 'boolean' && archive.drizzle.notNull) {
+      misdeclared(name, '`archive` needs a boolean column, or a nullable one for the time.')
+    }
+    entity.archive = archive
+  }
+  if (declaration.translations) {
+    const language = tables.column(declaration.translations.language)
+    const foreignKey = matching(
+      tables.columns(declaration.translations.foreignKey),
+      key,
+      `${name}, translations`,
+    )
+    within(language.table, foreignKey, name, "the translations' foreign key")
+    entity.translations = { table: language.table, foreignKey, language }
+  }
+  return entity
+}
+
+export function buildJoin(
+  tables: Tables,
+  entities: readonly Entity[],
+  source: Entity,
+  name: string,
+  declaration: RelationshipDeclaration,
+): Join {
+  const where = `${source.name}.${name}`
+  const { kind, type } = declaration
+  const types = entities.map((entity) => entity.name)
+  const target =
+    entities[types.indexOf(type)] ??
+    misdeclared(where, `there is no resource "${type}". ${oneOf(type, types)}`)
+  const join = { declaration, kind, source, target, toMany: kind === 'hasMany' || kind === 'manyToMany' }
+  if (declaration.kind === 'manyToMany') {
+    const from = matching(tables.columns(declaration.from), source.key, where)
+    const to = matching(tables.columns(declaration.to), target.key, where)
+    const { table } = from[0] as Column
+    return {
+      ...join,
+      local: source.key,
+      remote: target.key,
+      through: { table, from, to: within(table, to, where, '`to`') },
+    }
+  }
+  const [child, parent] = kind === 'belongsTo' ? [source, target] : [target, source]
+  const referenced = declaration.references
+    ? within(parent.table, tables.columns(declaration.references), where, '`references`')
+    : parent.key
+  const foreignKey = matching(tables.columns(declaration.foreignKey), referenced, where)
+  within(child.table, foreignKey, where, `the foreign key of ${kind}`)
+  return kind === 'belongsTo'
+    ? { ...join, local: foreignKey, remote: referenced }
+    : { ...join, local: referenced, remote: foreignKey }
+}
+
+function lookupAttribute(entity: Entity, attributes: ColumnAttribute[]): ColumnAttribute | undefined {
+  const { lookup, upsert } = entity.declaration
+  if (lookup === undefined)
+    return upsert ? misdeclared(entity.name, '`upsert` needs a `lookup` attribute.') : undefined
+  const usable = attributes.filter(
+    ({ codec, readable, rules }) => codec.type === 'string' && readable && !rules.length,
+  )
+  const names = usable.map(({ name }) => name)
+  return (
+    usable[names.indexOf(lookup)] ??
+    misdeclared(
+      entity.name,
+      `\`lookup\` must name a text attribute without a read rule. ${oneOf(lookup, names)}`,
+    )
+  )
+}
+
+/** A column that needs a value and can get none would fail every create. */
+function checkCreatable({ entity, fields }: Shape, entities: readonly Entity[]): void {
+  const { access, hooks, clientIds } = entity.declaration
+  if (!access.create || hooks?.before) return
+  const stored = fields.flatMap((field) => (field.kind === 'attribute' ? storage(field) : []))
+  const filled = new Set([
+    ...(clientIds ? entity.key : []),
+    ...stored
+      .filter(({ readOnly, origin }) => readOnly !== true || origin.options.generate)
+      .map(({ origin }) => origin.column),
+    ...entities.flatMap(({ joins }) =>
+      joins.flatMap((join) => (join.through ? [] : join.kind === 'belongsTo' ? join.local : join.remote)),
+    ),
+  ])
+  const unfilled = [...entity.table.columns.values()].find(
+    (column) => needsValue(column) && !filled.has(column),
+  )
+  if (!unfilled) return
+  const fix = entity.key.includes(unfilled) ? 'Set `clientIds`' : 'Expose it as a writable field'
+  misdeclared(
+    `${entity.name}.${unfilled.property}`,
+    `a create has no way to fill this column. ${fix}, give it a default, or set it in \`hooks.before\`.`,
+  )
+}

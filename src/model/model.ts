@@ -1,0 +1,100 @@
+import {
+  type ApiOptions,
+  type CacheOptions,
+  defaultLimits,
+  type Limits,
+  type Version,
+} from '../declare/options.ts'
+import type { Route } from '../declare/route.ts'
+import { buildLanguages, type Language } from '../messages/languages.ts'
+import { undo } from './changes.ts'
+import { buildShapes, realmNamed, type Shape } from './entities.ts'
+import { misdeclared } from './names.ts'
+import { Tables } from './tables.ts'
+import type { Entity, Realm, View } from './types.ts'
+import { buildView } from './views.ts'
+
+export interface VersionModel extends Version {
+  number: number
+  /** Its names in JSON:API, and in the plain styles. */
+  views: { jsonapi: View; plain: View }
+}
+
+/** Everything that follows from the declarations alone, checked and worked out at start-up. */
+export interface Model {
+  options: ApiOptions<unknown>
+  title: string
+  vendor: string
+  tables: Tables
+  entities: Entity[]
+  /** Oldest first. */
+  versions: VersionModel[]
+  defaultVersion: VersionModel
+  languages: Language[]
+  defaultLanguage: Language
+  defaultRealm: Realm
+  routes: { route: Route; segments: string[]; realm: Realm }[]
+  limits: Limits
+  defaultPageSize: number
+  cache: CacheOptions | undefined
+}
+
+const defaultCache: CacheOptions = { stalenessSeconds: 5, lifetimeSeconds: 300, staleIfErrorSeconds: 3600 }
+
+export function buildModel(options: ApiOptions<unknown>): Model {
+  const tables = new Tables(options.columnCasing)
+  const realms = Object.entries(options.realms ?? { API: ['bearer', 'token', 'basic'] as const }).map(
+    ([name, schemes]) => ({ name, schemes }),
+  )
+  const shapes = buildShapes(tables, options.resources, realms)
+  const versions = buildVersions(options, tables, shapes)
+  const languages = buildLanguages(options.languages)
+  const limits = { ...defaultLimits, ...options.limits }
+  const numbers = versions.map(({ number }) => number)
+  return {
+    options,
+    title: options.title ?? 'API',
+    vendor: (options.vendor ?? 'sideload').toLowerCase(),
+    tables,
+    entities: shapes.map(({ entity }) => entity),
+    versions,
+    defaultVersion:
+      versions[numbers.indexOf(options.defaultVersion ?? Number(numbers.join()))] ??
+      misdeclared(
+        'defaultVersion',
+        `set it to one of ${numbers.join(', ')}, so that a new version moves no client.`,
+      ),
+    languages,
+    defaultLanguage: languages[0] ?? misdeclared('languages', 'name at least one, or leave the option out.'),
+    defaultRealm: realmNamed(realms, undefined, 'realms'),
+    routes: (options.routes ?? []).map((route) => ({
+      route,
+      segments: route.path.split('/').filter(Boolean),
+      realm: realmNamed(realms, route.realm, route.path),
+    })),
+    limits,
+    defaultPageSize: Math.min(options.defaultPageSize ?? 20, limits.pageSize),
+    cache: options.cache === false ? undefined : { ...defaultCache, ...options.cache },
+  }
+}
+
+/** Declarations have the newest shape. Each older one comes from undoing the changes that followed it. */
+function buildVersions(options: ApiOptions<unknown>, tables: Tables, newest: Shape[]): VersionModel[] {
+  const entities = newest.map(({ entity }) => entity)
+  const paths = options.casing ?? 'camelCase'
+  const versions: VersionModel[] = []
+  let shapes = newest
+  for (const [key, version] of Object.entries(options.versions ?? { 1: {} as Version }).reverse()) {
+    if (!/^\d+$/.test(key)) misdeclared('versions', `"${key}" is not a whole number.`)
+    const number = Number(key)
+    const views = {
+      jsonapi: buildView(shapes, { casing: paths, paths, plain: false }),
+      plain: buildView(shapes, { casing: 'snake_case', paths, plain: true }),
+    }
+    versions.unshift({ ...version, number, views })
+    for (const change of version.changes?.toReversed() ?? []) {
+      shapes = undo(shapes, change, { tables, entities, version: number })
+    }
+  }
+  return versions
+}

@@ -1,0 +1,97 @@
+import type { SQL } from 'drizzle-orm'
+import type { AttributeOptions, FieldOptions } from '../declare/attribute.ts'
+import type { Rule, RuleContext, Scheme } from '../declare/context.ts'
+import type { RelationshipDeclaration } from '../declare/relationship.ts'
+import type { ResourceDeclaration } from '../declare/resource.ts'
+import type { Codec } from './codec.ts'
+import type { Column, Table } from './tables.ts'
+
+export interface Realm {
+  name: string
+  schemes: readonly Scheme[]
+}
+
+/** What a declared resource is in every version: its rows and who may do what with them. */
+export interface Entity {
+  /** The type as declared. */
+  name: string
+  declaration: ResourceDeclaration
+  table: Table
+  key: Column[]
+  realm: Realm
+  archive?: Column
+  translations?: { table: Table; foreignKey: Column[]; language: Column }
+  lookup?: ColumnAttribute
+  searched: ColumnAttribute[]
+  /** The secrets that a create makes. */
+  generated: ColumnAttribute['origin'][]
+  /** Its relationships as declared. */
+  joins: Join[]
+}
+
+/** How rows of two entities are linked: `local` equals `remote`, directly or through a join table. */
+export interface Join {
+  declaration: RelationshipDeclaration
+  kind: RelationshipDeclaration['kind']
+  toMany: boolean
+  source: Entity
+  target: Entity
+  local: Column[]
+  remote: Column[]
+  through?: { table: Table; from: Column[]; to: Column[] }
+}
+
+/** Where an attribute's value comes from. `joined` and `part` are older versions' views of other attributes. */
+export type Origin =
+  | { kind: 'column'; column: Column; translation?: Column; options: AttributeOptions }
+  | { kind: 'sql'; sql: SQL | ((context: RuleContext) => SQL) }
+  | { kind: 'function'; from: Column[]; compute(row: Record<string, unknown>, context: RuleContext): unknown }
+  | { kind: 'joined'; parts: Attribute[]; separator: string }
+  | { kind: 'part'; whole: Attribute; index: number; count: number; separator: string }
+
+export interface Attribute extends FieldOptions {
+  kind: 'attribute'
+  name: string
+  origin: Origin
+  codec: Codec
+  nullable: boolean
+  /** All must hold for the caller to see it. */
+  rules: Rule[]
+  /** False for what is only written, or shown only once. */
+  readable: boolean
+}
+
+export type ColumnAttribute = Attribute & { origin: { kind: 'column' } }
+
+export interface Relationship {
+  kind: 'relationship'
+  name: string
+  /** Its linkage's name in the plain styles: `author_id`, `tag_ids`. */
+  linkageName: string
+  join: Join
+  target: Resource
+}
+
+export type Field = Attribute | Relationship
+
+/** An entity as one version shows it, in one casing. */
+export interface Resource {
+  entity: Entity
+  type: string
+  singular: string
+  /** Its segment in URLs. */
+  path: string
+  attributes: Attribute[]
+  relationships: Relationship[]
+  /** By every name that a request may use. */
+  fields: Map<string, Field>
+  /** Values for attributes that this version does not have, given on create. */
+  defaults: { attribute: Attribute; value: unknown }[]
+}
+
+/** The API as one version shows it, in one casing. */
+export interface View {
+  resources: Map<Entity, Resource>
+  /** By every name that a request may use. */
+  types: Map<string, Resource>
+}

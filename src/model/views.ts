@@ -1,0 +1,82 @@
+import type { Casing } from '../declare/options.ts'
+import type { Shape } from './entities.ts'
+import { checkName, inCasing, misdeclared, singularOf } from './names.ts'
+import type { Entity, Field, Resource, View } from './types.ts'
+
+export interface Naming {
+  casing: Casing
+  /** Of URL segments, which are the same in every format. */
+  paths: Casing
+  /** Linkage has names of its own, such as `author_id`. */
+  plain: boolean
+}
+
+/** Names one version's shapes and links them to each other. */
+export function buildView(shapes: readonly Shape[], naming: Naming): View {
+  const resources = new Map<Entity, Resource>()
+  const types = new Map<string, Resource>()
+  for (const { entity, type, defaults } of shapes) {
+    checkName('type', type, type)
+    const singular = (type === entity.name && entity.declaration.singular) || singularOf(type)
+    const resource: Resource = {
+      entity,
+      type: inCasing(type, naming.casing),
+      singular: inCasing(singular, naming.casing),
+      path: inCasing(type, naming.paths),
+      attributes: [],
+      relationships: [],
+      fields: new Map(),
+      defaults,
+    }
+    resources.set(entity, resource)
+    register(types, [resource.type, type], resource, type)
+  }
+  for (const shape of shapes) nameFields(shape, resources, naming)
+  return { resources, types }
+}
+
+function nameFields(shape: Shape, resources: Map<Entity, Resource>, { casing, plain }: Naming): void {
+  const resource = resources.get(shape.entity) as Resource
+  const aliases = new Map<string, Field>()
+  for (const declared of shape.fields) {
+    const where = `${shape.type}.${declared.name}`
+    const name = inCasing(declared.name, casing)
+    checkName('field', name, where)
+    let field: Field
+    if (declared.kind === 'attribute') {
+      field = { ...declared, name }
+      resource.attributes.push(field)
+    } else {
+      const target = resources.get(declared.join.target)
+      // Its type came with a later version.
+      if (!target) continue
+      const linkage = declared.join.toMany ? `${singularOf(declared.name)}Ids` : `${declared.name}Id`
+      field = { ...declared, name, target, linkageName: inCasing(linkage, casing) }
+      resource.relationships.push(field)
+      if (plain) aliases.set(linkage, field).set(field.linkageName, field)
+    }
+    register(resource.fields, [name, declared.name], field, where)
+  }
+  for (const [alias, field] of aliases) if (!resource.fields.has(alias)) resource.fields.set(alias, field)
+}
+
+function register<Named>(names: Map<string, Named>, spellings: string[], named: Named, where: string): void {
+  for (const spelling of new Set(spellings)) {
+    if (names.has(spelling)) misdeclared(where, `another has the name "${spelling}" too. Rename one of them.`)
+    names.set(spelling, named)
+  }
+}
+
+const segmentsByView = new WeakMap<object, Map<string, unknown>>()
+
+/** URL segments may be in any of the casings. */
+export function atSegment<Named>(names: Map<string, Named>, segment: string): Named | undefined {
+  let segments = segmentsByView.get(names)
+  if (!segments) {
+    const spelled = (casing: Casing) =>
+      [...names].map(([name, named]) => [inCasing(name, casing), named] as const)
+    segments = new Map([...spelled('kebab-case'), ...spelled('snake_case'), ...names])
+    segmentsByView.set(names, segments)
+  }
+  return segments.get(segment) as Named | undefined
+}

@@ -1,0 +1,71 @@
+import type { Model } from '../model/model.ts'
+import type { Format } from '../render/format.ts'
+import { type Element, jsonApiType, parseElements, unsupportedParameter, vendorType } from './media-type.ts'
+
+export interface Acceptance {
+  /** The acceptable formats, best first, each with the media type to label it with. */
+  choices: { format: Format; contentType: string }[]
+  /** The versions that vendor media types name, best first. */
+  versions: string[]
+  /** It names the JSON:API media type, so the specification's rules on parameter names apply. */
+  strict: boolean
+}
+
+/** How closely a range names a format. RFC 9110 gives a format the quality of its closest range. */
+function specificity(range: Element, format: Format, model: Model, formats: readonly Format[]): number {
+  const { name, parameters } = range
+  if (name === '*/*' || name === '*') return 1
+  if (name.endsWith('/*')) return format.mediaType.startsWith(name.slice(0, -1)) ? 2 : 0
+  const vendor = vendorType(range, model.vendor)
+  if (vendor) {
+    const known =
+      vendor.version === undefined || model.versions.some(({ number }) => String(number) === vendor.version)
+    return known && vendor.syntax === format.vendorSyntax ? 3 : 0
+  }
+  if (name === jsonApiType && unsupportedParameter(range)) return 0
+  if (name === format.mediaType) {
+    return format.style && parameters.has('style') ? (parameters.get('style') === format.style ? 4 : 0) : 3
+  }
+  // A format stands in for a media type that no other has.
+  return name === format.standsInFor && !formats.some(({ mediaType }) => mediaType === name) ? 3 : 0
+}
+
+export function parseAccept(header: string, model: Model, formats: readonly Format[]): Acceptance {
+  const ranges = parseElements(header)
+  if (ranges.length === 0) ranges.push(...parseElements('*/*'))
+  const rated = formats.flatMap((format) => {
+    const [closest] = ranges
+      .map((range, position) => ({
+        format,
+        range,
+        position,
+        closeness: specificity(range, format, model, formats),
+      }))
+      .sort((a, b) => b.closeness - a.closeness || b.range.quality - a.range.quality)
+    return closest?.closeness && closest.range.quality > 0 ? closest : []
+  })
+  // A style is no more specific than a media type when it comes to choosing between them.
+  const named = (closeness: number): number => Math.min(closeness, 3)
+  rated.sort(
+    (a, b) =>
+      b.range.quality - a.range.quality || named(b.closeness) - named(a.closeness) || a.position - b.position,
+  )
+  const wanted = ranges.filter(({ quality }) => quality > 0).sort((a, b) => b.quality - a.quality)
+  const jsonApiRanges = wanted.filter(({ name }) => name === jsonApiType)
+  // JSON:API demands 406 when every mention of its media type has a parameter that it does not allow.
+  const refused = jsonApiRanges.length > 0 && jsonApiRanges.every(unsupportedParameter)
+  return {
+    choices: refused
+      ? []
+      : rated.map(({ format, range }) => ({ format, contentType: label(format, range, model) })),
+    versions: wanted.flatMap((range) => vendorType(range, model.vendor)?.version ?? []),
+    strict: jsonApiRanges.length > 0,
+  }
+}
+
+function label(format: Format, range: Element, model: Model): string {
+  const vendor = vendorType(range, model.vendor)
+  if (!vendor) return format.contentType
+  const inName = range.name !== `application/vnd.${model.vendor}+${vendor.syntax}`
+  return inName || vendor.version === undefined ? range.name : `${range.name}; version=${vendor.version}`
+}

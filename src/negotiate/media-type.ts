@@ -1,0 +1,60 @@
+export const jsonApiType = 'application/vnd.api+json'
+export const atomicExtension = 'https://jsonapi.org/ext/atomic'
+export const cursorProfile = 'https://jsonapi.org/profiles/ethanresnick/cursor-pagination'
+
+/** One element of `Accept`, `Accept-Language` or `Content-Type`. Names are in lower case. */
+export interface Element {
+  name: string
+  parameters: Map<string, string>
+  quality: number
+}
+
+const token = /(?:"(?:[^"\\]|\\.)*"?|[^,;"])+|[,;]/g
+
+/** Lenient, as it must be: Java sends `*; q=.2`, and WarpDrive does not quote its URLs. */
+export function parseElements(header: string): Element[] {
+  const elements: Element[] = []
+  let current: Element | undefined
+  for (const [text] of header.matchAll(token)) {
+    const part = text.trim()
+    if (part === ',') current = undefined
+    if (part === ',' || part === ';' || part === '') continue
+    if (!current) {
+      current = { name: part.toLowerCase(), parameters: new Map(), quality: 1 }
+      elements.push(current)
+      continue
+    }
+    const [key = '', ...rest] = part.split('=')
+    const name = key.trim().toLowerCase()
+    const value = unquoted(rest.join('=').trim())
+    if (name !== 'q') current.parameters.set(name, value)
+    else if (/^[\d.]+$/.test(value) && Number(value) <= 1) current.quality = Number(value)
+  }
+  return elements
+}
+
+export const unquoted = (value: string): string =>
+  /^".*"$/s.test(value) ? value.slice(1, -1).replace(/\\(.)/g, '$1') : value
+
+export const extensionsOf = ({ parameters }: Element): string[] =>
+  (parameters.get('ext') ?? '').split(' ').filter(Boolean)
+
+/** The first parameter of the JSON:API media type that the specification tells a server to refuse. */
+export function unsupportedParameter(element: Element): string | undefined {
+  const extension = extensionsOf(element).find((uri) => uri !== atomicExtension)
+  if (extension) return `ext="${extension}"`
+  return [...element.parameters.keys()].find((name) => name !== 'ext' && name !== 'profile')
+}
+
+/** Reads `application/vnd.sideload.v1+json` and `application/vnd.sideload+json; version=1`. */
+export function vendorType(
+  { name, parameters }: Element,
+  vendor: string,
+): { syntax: string; version: string | undefined } | undefined {
+  const prefix = `application/vnd.${vendor}`
+  const [, version, syntax] =
+    (name.startsWith(prefix) && /^(?:\.v([^+]+))?\+(json|xml)$/.exec(name.slice(prefix.length))) || []
+  return syntax && name !== jsonApiType
+    ? { syntax, version: version ?? parameters.get('version') }
+    : undefined
+}

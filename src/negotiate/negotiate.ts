@@ -1,0 +1,113 @@
+import type { ApiError } from '../errors/api-error.ts'
+import { refuse } from '../errors/problems.ts'
+import type { Address } from '../http/address.ts'
+import type { Language } from '../messages/languages.ts'
+import type { Model, VersionModel } from '../model/model.ts'
+import type { View } from '../model/types.ts'
+import type { Format } from '../render/format.ts'
+import { type Acceptance, parseAccept } from './accept.ts'
+import { acceptLanguage } from './language.ts'
+import { parseElements, vendorType } from './media-type.ts'
+
+/** For links, which cannot set a header. */
+export const languageParameter = 'acceptLanguage'
+
+export interface Negotiated {
+  format: Format
+  contentType: string
+  version: VersionModel
+  view: View
+  language: Language
+  strict: boolean
+  /** Why the request cannot be served. The rest is then the best way to say so. */
+  refusal?: ApiError
+}
+
+export type Negotiate = (headers: Headers, address: Address) => Negotiated
+
+/** Clients send the same few headers over and over. Others cannot make this grow. */
+function remembering<Value>(compute: (header: string) => Value): (header: string) => Value {
+  const known = new Map<string, Value>()
+  return (header) => {
+    if (header.length > 512) return compute(header)
+    if (known.size >= 256) known.clear()
+    if (!known.has(header)) known.set(header, compute(header))
+    return known.get(header) as Value
+  }
+}
+
+export function negotiator(model: Model, formats: readonly [Format, ...Format[]]): Negotiate {
+  const accept = remembering((header) => parseAccept(header, model, formats))
+  const languageFor = remembering(
+    (header) => acceptLanguage(header, model.languages) ?? model.defaultLanguage,
+  )
+  const versionOfBody = remembering((header) => {
+    const [element] = parseElements(header)
+    return element && vendorType(element, model.vendor)?.version
+  })
+  return (headers, address) => {
+    const acceptance = accept(headers.get('Accept') ?? '')
+    const bySuffix = formats.find(({ suffix }) => suffix === address.suffix)
+    const choice =
+      acceptance.choices.find(({ format }) => !bySuffix || format.suffix === address.suffix) ??
+      (bySuffix && { format: bySuffix, contentType: bySuffix.contentType })
+    const format = choice?.format ?? formats[0]
+    const named = {
+      path: address.version,
+      body: versionOfBody(headers.get('Content-Type') ?? ''),
+      acceptance,
+    }
+    const { version, refusal } = chooseVersion(model, named)
+    const versionless =
+      acceptance.versions.length > 0 && !acceptance.versions.some((name) => find(model, name))
+    const asked = address.parameters.find(([name]) => name === languageParameter)?.[1]
+    return {
+      format,
+      contentType: choice && !refusal ? choice.contentType : format.contentType,
+      version,
+      view: version.views[format.names],
+      language: languageFor(asked ?? headers.get('Accept-Language') ?? ''),
+      strict: acceptance.strict,
+      refusal: refusal ?? (choice && !versionless ? undefined : notAcceptable(model, formats)),
+    }
+  }
+}
+
+const find = (model: Model, name: string): VersionModel | undefined =>
+  model.versions.find(({ number }) => String(number) === name)
+
+const versionList = (model: Model): string => model.versions.map(({ number }) => number).join(', ')
+
+function chooseVersion(
+  model: Model,
+  { path, body, acceptance }: { path?: string; body?: string; acceptance: Acceptance },
+): { version: VersionModel; refusal?: ApiError } {
+  const accepted = acceptance.versions.filter((name) => find(model, name))
+  const name = path ?? body ?? accepted[0]
+  const version = name === undefined ? model.defaultVersion : find(model, name)
+  if (!version) {
+    const refusal =
+      path === undefined
+        ? refuse('unsupported-media-type.parameter', { name: `version=${name}` }, { header: 'Content-Type' })
+        : refuse('unknown-version', { version: path, offered: versionList(model) })
+    return { version: model.defaultVersion, refusal }
+  }
+  const one = String(version.number)
+  const [other, header] =
+    body && body !== one
+      ? [body, 'Content-Type']
+      : [accepted.includes(one) ? undefined : accepted[0], 'Accept']
+  return {
+    version,
+    refusal: other === undefined ? undefined : refuse('version-mismatch', { one, other }, { header }),
+  }
+}
+
+function notAcceptable(model: Model, formats: readonly Format[]): ApiError {
+  const types = formats.map(({ mediaType, style }) => (style ? `${mediaType}; style=${style}` : mediaType))
+  return refuse(
+    'not-acceptable',
+    { offered: types.join(', '), versions: versionList(model) },
+    { header: 'Accept' },
+  )
+}

@@ -1,0 +1,126 @@
+import { ApiError } from '../errors/api-error.ts'
+import { pastLimit, refuse } from '../errors/problems.ts'
+import { unknownName } from '../errors/suggest.ts'
+import { type Address, parseAddress } from '../http/address.ts'
+import type { JsonObject } from './body.ts'
+import { parseLinkage, parseResourceObject } from './jsonapi-body.ts'
+import {
+  arrayAt,
+  idAt,
+  linkModes,
+  linkOperation,
+  memberOf,
+  missing,
+  type Operation,
+  objectAt,
+  stringAt,
+} from './operation.ts'
+import type { Parsing } from './query.ts'
+import { isSingle, methodsOf, type Path, parsePath, type Target } from './target.ts'
+
+const member = 'atomic:operations'
+const methods = new Map([
+  ['add', 'POST'],
+  ['update', 'PATCH'],
+  ['remove', 'DELETE'],
+])
+
+export function parseAtomicBody(json: unknown, address: Address, parsing: Parsing): Operation[] {
+  const document = objectAt(json, '')
+  const pointer = `/${member}`
+  const list = arrayAt(memberOf(document, member, ''), pointer)
+  const name = ['data', 'included', 'errors', 'atomic:results'].find((other) => other in document)
+  if (name) throw refuse('invalid-document.conflict', { name, other: member }, { pointer: `/${name}` })
+  if (list.length === 0) throw refuse('invalid-document.empty', {}, { pointer })
+  if (list.length > parsing.limits.operations) throw pastLimit('operations', parsing.limits, { pointer })
+  return list.map((entry, index) =>
+    parseOperation(objectAt(entry, `${pointer}/${index}`), `${pointer}/${index}`, address, parsing),
+  )
+}
+
+/** An operation is the request that it stands for, so it is held to the same routes. */
+function parseOperation(object: JsonObject, pointer: string, address: Address, parsing: Parsing): Operation {
+  const method = methods.get(memberOf(object, 'op', pointer) as string)
+  const wrongOp = (): Error => refuse('invalid-document.op', {}, { pointer: `${pointer}/op` })
+  if (!method) throw wrongOp()
+  const path = pathOf(object, pointer, method, address, parsing)
+  const { target, linkage } = path
+  if (linkage ? method !== 'PATCH' && isSingle(target) : isSingle(target) === (method === 'POST'))
+    throw wrongOp()
+  // A lid stands where an id would.
+  const routed = target.lid === undefined ? path : { linkage, target: { ...target, id: '' } }
+  if (!methodsOf(routed).includes(method))
+    throw refuse('forbidden', { type: target.resource.type }, { pointer })
+
+  if (method === 'DELETE' && !linkage)
+    return { action: 'delete', target, attributes: [], links: [], sourceOf: () => ({ pointer }) }
+  const data = memberOf(object, 'data', pointer)
+  const at = `${pointer}/data`
+  if (!linkage || !target.parent)
+    return parseResourceObject(data, at, target, method === 'POST' ? 'create' : 'update', parsing)
+  return linkOperation(
+    target,
+    linkModes[method] ?? 'replace',
+    parseLinkage(data, at, target.parent.relationship, parsing),
+    at,
+  )
+}
+
+function pathOf(
+  object: JsonObject,
+  pointer: string,
+  method: string,
+  address: Address,
+  parsing: Parsing,
+): Path {
+  if (object.href !== undefined) {
+    if (object.ref !== undefined)
+      throw refuse('invalid-document.conflict', { name: 'href', other: 'ref' }, { pointer })
+    return pathAt(stringAt(object.href, `${pointer}/href`), `${pointer}/href`, address, parsing)
+  }
+  const name = object.ref !== undefined || method === 'DELETE' ? 'ref' : 'data'
+  const at = `${pointer}/${name}`
+  const reference = objectAt(memberOf(object, name, pointer), at)
+  const type = stringAt(memberOf(reference, 'type', at), `${at}/type`)
+  const resource = parsing.view.types.get(type)
+  if (!resource)
+    throw unknownName('unknown-field.type', { name: type }, parsing.view.types.keys(), {
+      pointer: `${at}/type`,
+    })
+  const relationshipName = name === 'ref' ? reference.relationship : undefined
+  if (method === 'POST' && relationshipName === undefined) return { target: { resource }, linkage: false }
+
+  const id = idAt(reference.id, `${at}/id`)
+  if (id === undefined && reference.lid === undefined) throw missing('id', at)
+  const target: Target =
+    id === undefined ? { resource, lid: stringAt(reference.lid, `${at}/lid`) } : { resource, id }
+  if (relationshipName === undefined) return { target, linkage: false }
+  const source = { pointer: `${at}/relationship` }
+  const relationship = resource.fields.get(stringAt(relationshipName, source.pointer))
+  if (relationship?.kind !== 'relationship') {
+    const candidates = resource.relationships.map((other) => other.name)
+    throw unknownName(
+      'unknown-field.relationship',
+      { name: String(relationshipName), type },
+      candidates,
+      source,
+    )
+  }
+  return { target: { resource: relationship.target, parent: { target, relationship } }, linkage: true }
+}
+
+/** An href is one of the API's own URLs, or a path from its root. */
+function pathAt(href: string, pointer: string, { origin, base }: Address, parsing: Parsing): Path {
+  const prefix = [base, base.slice(origin.length), ''].find((start) => href.startsWith(`${start}/`))
+  const { segments, refusal } = parseAddress(
+    `${origin}/${href.slice(prefix === undefined ? 0 : prefix.length + 1)}`,
+    0,
+    [],
+  )
+  try {
+    if (refusal) throw refusal
+    return parsePath(segments, parsing.view)
+  } catch (error) {
+    throw error instanceof ApiError ? new ApiError({ ...error.problems[0], source: { pointer } }) : error
+  }
+}

@@ -1,0 +1,143 @@
+import type { Limits } from '../declare/options.ts'
+import { pastLimit, refuse } from '../errors/problems.ts'
+import type { Engine } from '../http/exchange.ts'
+import {
+  atomicExtension,
+  type Element,
+  extensionsOf,
+  jsonApiType,
+  parseElements,
+  unsupportedParameter,
+  vendorType,
+} from '../negotiate/media-type.ts'
+import { parseExactJson } from '../sql/stored.ts'
+
+export type JsonObject = Record<string, unknown>
+
+export interface Body {
+  /** Empty when the request has none. */
+  text: string
+  /** Undefined likewise. Integers that a number would round are bigints. */
+  json: unknown
+}
+
+export type BodyKind = 'jsonapi' | 'atomic' | 'plain'
+
+/** Where a realm that takes the `body` scheme finds a token. */
+export const tokenMember = 'api_token'
+
+export const isObject = (json: unknown): json is JsonObject =>
+  typeof json === 'object' && json !== null && !Array.isArray(json)
+
+const contentType = (request: Request): Element | undefined =>
+  parseElements(request.headers.get('Content-Type') ?? '')[0]
+
+const takesPlain = ({ formats }: Engine): boolean =>
+  formats.some(({ mediaType }) => mediaType === 'application/json')
+
+export function bodyKind(request: Request, engine: Engine): BodyKind | undefined {
+  const type = contentType(request)
+  if (!type) return undefined
+  if (type.name === 'application/json' && takesPlain(engine)) return 'plain'
+  const isJsonApi =
+    [jsonApiType, 'application/json'].includes(type.name) ||
+    vendorType(type, engine.model.vendor)?.syntax === 'json'
+  if (!isJsonApi) return undefined
+  return extensionsOf(type).includes(atomicExtension) ? 'atomic' : 'jsonapi'
+}
+
+/** JSON:API demands this of any request that names its media type, with a body or without. */
+export function checkContentType(request: Request): void {
+  const type = contentType(request)
+  const name = type?.name === jsonApiType && unsupportedParameter(type)
+  if (name) throw refuse('unsupported-media-type.parameter', { name }, { header: 'Content-Type' })
+}
+
+export function unsupportedType(engine: Engine, wanted: 'atomic' | 'resources'): Error {
+  const resources = takesPlain(engine) ? `${jsonApiType} | application/json` : jsonApiType
+  const offered = wanted === 'atomic' ? `${jsonApiType}; ext="${atomicExtension}"` : resources
+  return refuse('unsupported-media-type', { offered }, { header: 'Content-Type' })
+}
+
+export async function readBody(request: Request, { model: { limits } }: Engine): Promise<Body> {
+  if (!/^(identity)?$/i.test(request.headers.get('Content-Encoding') ?? '')) {
+    throw refuse('unsupported-media-type.coding', {}, { header: 'Content-Encoding' })
+  }
+  const text = decode(await readBytes(request, limits), contentType(request)?.parameters.get('charset'))
+  return { text, json: text.trim() === '' ? undefined : parseJson(text, limits) }
+}
+
+async function readBytes(request: Request, limits: Limits): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = []
+  let size = 0
+  // Counted as it arrives: a chunked body declares no length.
+  if (Number(request.headers.get('Content-Length')) > limits.bodyBytes) throw pastLimit('bodyBytes', limits)
+  for await (const chunk of request.body ?? []) {
+    size += chunk.byteLength
+    if (size > limits.bodyBytes) throw pastLimit('bodyBytes', limits)
+    chunks.push(chunk)
+  }
+  return Buffer.concat(chunks)
+}
+
+const byteOrderMarks = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' }
+
+/** A byte-order mark outranks a declared charset. */
+function decode(bytes: Uint8Array, charset = 'utf-8'): string {
+  const start = Buffer.from(bytes.subarray(0, 3)).toString('hex')
+  const encoding = Object.entries(byteOrderMarks).find(([mark]) => start.startsWith(mark))?.[1] ?? charset
+  let decoder: TextDecoder
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: false })
+  } catch {
+    throw refuse(
+      'unsupported-media-type.parameter',
+      { name: `charset=${charset}` },
+      { header: 'Content-Type' },
+    )
+  }
+  let text: string | undefined
+  try {
+    text = decoder.decode(bytes)
+  } catch {
+    // Reported below, once a likelier cause is ruled out.
+  }
+  if (text?.includes('\0') ?? (encoding === 'utf-8' && bytes.includes(0)))
+    throw refuse('invalid-encoding.wide')
+  // The decoder reads ASCII as Windows-1252, which would be a guess.
+  const notAscii = /^(us-)?ascii$/i.test(encoding) && bytes.some((byte) => byte > 127)
+  if (text === undefined || notAscii) throw refuse('invalid-encoding', { encoding: encoding.toUpperCase() })
+  return text
+}
+
+function nestsPast(text: string, limit: number): boolean {
+  let depth = 0
+  let inString = false
+  for (let index = 0; index < text.length; index++) {
+    const character = text[index]
+    if (character === '"') inString = !inString
+    else if (inString) index += Number(character === '\\')
+    else if (character === ']' || character === '}') depth--
+    else if ((character === '[' || character === '{') && ++depth > limit) return true
+  }
+  return false
+}
+
+function isWellFormed(json: unknown): boolean {
+  if (typeof json === 'string') return json.isWellFormed()
+  return typeof json !== 'object' || json === null || Object.entries(json).flat().every(isWellFormed)
+}
+
+function parseJson(text: string, limits: Limits): unknown {
+  if (nestsPast(text, limits.bodyDepth)) throw pastLimit('bodyDepth', limits)
+  let json: unknown
+  try {
+    json = parseExactJson(text)
+  } catch (error) {
+    // The parser's own message can quote the body, passwords and all.
+    const position = /at position (\d+)/.exec(String(error))?.[1]
+    throw position ? refuse('invalid-json.at', { position: Number(position) + 1 }) : refuse('invalid-json')
+  }
+  if (/\\ud[89a-f]/i.test(text) && !isWellFormed(json)) throw refuse('invalid-encoding.surrogate')
+  return json
+}

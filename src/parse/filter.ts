@@ -1,0 +1,72 @@
+import { pastLimit, refuse } from '../errors/problems.ts'
+import type { Resource } from '../model/types.ts'
+import { parseComparison } from './comparison.ts'
+import { descend, isIndex, misshapen } from './fields.ts'
+import type { Entry, Filter, Parsing } from './query.ts'
+
+const example = 'filter[field][operator]=value'
+const connectives = ['and', 'or', 'not']
+
+const groupBy = (entries: readonly Entry[], keyOf: (entry: Entry) => string): [Entry, ...Entry[]][] =>
+  [...Map.groupBy(entries, keyOf).values()] as [Entry, ...Entry[]][]
+
+/** Makes a parser whose filters share one allowance of conditions. Their entries' keys start at the field. */
+export function filterParser(parsing: Parsing): (entries: readonly Entry[], resource: Resource) => Filter {
+  const { limits } = parsing
+  let conditions = 0
+
+  /** One filter for each field, operator and connective among the entries. */
+  function terms(entries: readonly Entry[], resource: Resource, depth: number): Filter[] {
+    const isConnective = ({ keys: [key = ''] }: Entry): boolean =>
+      connectives.includes(key) && !resource.fields.has(key)
+    const listKey = ({ keys }: Entry): string => (isIndex(keys.at(-1)) ? keys.slice(0, -1) : keys).join('][')
+    return groupBy(entries, (entry) => (isConnective(entry) ? `]${entry.keys[0]}` : listKey(entry))).flatMap(
+      (group) => {
+        const [first] = group
+        const source = { parameter: first.name }
+        if (!first.keys[0]) throw misshapen(first, example)
+        if (isConnective(first)) {
+          if (depth === limits.filterDepth) throw pastLimit('filterDepth', limits, source)
+          return connective(first.keys[0], group.map(descend), resource, depth + 1)
+        }
+        const isSearch =
+          first.keys[0] === 'search' &&
+          (resource.entity.searched.length > 0 || !resource.fields.has('search'))
+        const filters = isSearch ? [search(group, resource)] : parseComparison(group, resource, parsing)
+        conditions += filters.length
+        if (conditions > limits.filterConditions) throw pastLimit('filterConditions', limits, source)
+        return filters
+      },
+    )
+  }
+
+  function connective(word: string, entries: Entry[], resource: Resource, depth: number): Filter {
+    if (word === 'not')
+      return { kind: 'not', filter: { kind: 'and', filters: terms(entries, resource, depth) } }
+    // An index gathers the conditions of one branch. Without one, each condition is a branch.
+    const indexed = entries.filter(({ keys }) => isIndex(keys[0]))
+    const branches = groupBy(indexed, ({ keys: [index], name }) => index || name).map(
+      (branch): Filter => ({ kind: 'and', filters: terms(branch.map(descend), resource, depth) }),
+    )
+    const loose = terms(
+      entries.filter(({ keys }) => !isIndex(keys[0])),
+      resource,
+      depth,
+    )
+    return { kind: word === 'or' ? 'or' : 'and', filters: [...branches, ...loose] }
+  }
+
+  function search(group: [Entry, ...Entry[]], { entity, type }: Resource): Filter {
+    const [first] = group
+    const source = { parameter: first.name }
+    if (entity.searched.length === 0) throw refuse('invalid-parameter.search', { type }, source)
+    if (!first.keys.slice(1).every(isIndex)) throw misshapen(first, 'filter[search]=words')
+    const words = [
+      ...new Set(group.flatMap(({ value }) => value.match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu) ?? [])),
+    ]
+    if (words.length > limits.listValues) throw pastLimit('listValues', limits, source)
+    return { kind: 'search', words }
+  }
+
+  return (entries, resource) => ({ kind: 'and', filters: terms(entries, resource, 0) })
+}

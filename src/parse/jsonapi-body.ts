@@ -1,0 +1,131 @@
+import { pastLimit, pointerTo, refuse } from '../errors/problems.ts'
+import { unknownName } from '../errors/suggest.ts'
+import type { Field, Relationship, Resource } from '../model/types.ts'
+import { isObject, type JsonObject } from './body.ts'
+import { writableNames } from './fields.ts'
+import {
+  arrayAt,
+  type Identifier,
+  idAt,
+  linkModes,
+  linkOperation,
+  memberOf,
+  missing,
+  type Operation,
+  objectAt,
+  stringAt,
+} from './operation.ts'
+import type { Parsing } from './query.ts'
+import type { Path, Target } from './target.ts'
+
+export function parseJsonApiBody(
+  json: unknown,
+  { target, linkage }: Path,
+  method: string,
+  parsing: Parsing,
+): Operation {
+  const data = memberOf(objectAt(json, ''), 'data', '')
+  if (!linkage || !target.parent)
+    return parseResourceObject(data, '/data', target, method === 'POST' ? 'create' : 'update', parsing)
+  const members = parseLinkage(data, '/data', target.parent.relationship, parsing)
+  return linkOperation(target, linkModes[method] ?? 'replace', members, '/data')
+}
+
+/** The members that identify a resource. A malformed object is 400 before a wrong type is 409. */
+function identity(
+  object: JsonObject,
+  pointer: string,
+  expected: Resource,
+  needsId: boolean,
+  parsing: Parsing,
+): Partial<Record<'id' | 'lid', string>> {
+  const type = stringAt(memberOf(object, 'type', pointer), `${pointer}/type`)
+  const id = idAt(object.id, `${pointer}/id`)
+  const lid =
+    object.lid === undefined || object.lid === null ? undefined : stringAt(object.lid, `${pointer}/lid`)
+  if (needsId && id === undefined && lid === undefined) throw missing('id', pointer)
+  if (parsing.view.types.get(type) !== expected) {
+    throw refuse('type-mismatch', { expected: expected.type, actual: type }, { pointer: `${pointer}/type` })
+  }
+  return { id, lid }
+}
+
+export function parseLinkage(
+  data: unknown,
+  pointer: string,
+  { join, target }: Relationship,
+  parsing: Parsing,
+): Identifier[] {
+  const identifier = (json: unknown, at: string): Identifier => {
+    const { id, lid } = identity(objectAt(json, at), at, target, true, parsing)
+    return id === undefined
+      ? { lid: lid as string, source: { pointer: at } }
+      : { id, source: { pointer: at } }
+  }
+  if (!join.toMany) return data === null ? [] : [identifier(data, pointer)]
+  const list = arrayAt(data, pointer)
+  if (list.length > parsing.limits.listValues) throw pastLimit('listValues', parsing.limits, { pointer })
+  return list.map((json, index) => identifier(json, `${pointer}/${index}`))
+}
+
+export function parseResourceObject(
+  data: unknown,
+  pointer: string,
+  target: Target,
+  action: 'create' | 'update',
+  parsing: Parsing,
+): Operation {
+  const { resource } = target
+  const object = objectAt(data, pointer)
+  const { id, lid } = identity(object, pointer, resource, action === 'update', parsing)
+  if (action === 'update' && id === undefined && lid !== target.lid) throw missing('id', pointer)
+  const sent = new Map<Field, string>()
+
+  function fieldsOf<Kind extends Field['kind']>(
+    kind: Kind,
+  ): [Extract<Field, { kind: Kind }>, unknown, string][] {
+    const at = `${pointer}/${kind}s`
+    const members = object[`${kind}s`] === undefined ? {} : objectAt(object[`${kind}s`], at)
+    return Object.entries(members).flatMap(([name, json]) => {
+      const field = resource.fields.get(name)
+      const source = { pointer: pointerTo(at, name) }
+      if (field?.kind === kind) {
+        sent.set(field, source.pointer)
+        return [[field as Extract<Field, { kind: Kind }>, json, source.pointer]]
+      }
+      // The specification says to ignore @-members. jsona echoes `links` and `meta` among the attributes.
+      if (name.startsWith('@') || (kind === 'attribute' && (name === 'links' || name === 'meta'))) return []
+      throw unknownName(
+        `unknown-field.${kind as Field['kind']}`,
+        { name, type: resource.type },
+        writableNames(resource, parsing, kind),
+        source,
+      )
+    })
+  }
+
+  const attributes = fieldsOf('attribute').map(([attribute, json]) => ({ attribute, json }))
+  const links = fieldsOf('relationship').flatMap(([relationship, json, at]) => {
+    const member = objectAt(json, at)
+    // A to-many sent back as it was read has links and no data, and means no change.
+    if (!('data' in member) && isObject(member.links) && member.links.self && member.links.related) return []
+    return {
+      relationship,
+      mode: 'replace' as const,
+      members: parseLinkage(memberOf(member, 'data', at), `${at}/data`, relationship, parsing),
+    }
+  })
+  const pointerOf = (field?: Field | 'id'): string => {
+    if (typeof field !== 'object') return field ? `${pointer}/id` : pointer
+    return sent.get(field) ?? `${pointer}/${field.kind}s/${field.name}`
+  }
+  return {
+    action,
+    target,
+    id,
+    lid: action === 'create' ? lid : undefined,
+    attributes,
+    links,
+    sourceOf: (field) => ({ pointer: pointerOf(field) }),
+  }
+}

@@ -1,0 +1,90 @@
+import type { Action } from '../declare/resource.ts'
+import type { Source } from '../errors/api-error.ts'
+import { refuse } from '../errors/problems.ts'
+import type { Attribute, Field, Relationship } from '../model/types.ts'
+import { isObject, type JsonObject } from './body.ts'
+import type { Target } from './target.ts'
+
+/** One write, in no particular format. A request is a list of them, applied together or not at all. */
+export interface Operation {
+  action: Action
+  /** A collection for a create, else one resource. */
+  target: Target
+  /** The id in the body: the client's own for a create, else one that must be the target's. */
+  id?: string
+  /** Names the new resource for later operations. */
+  lid?: string
+  attributes: { attribute: Attribute; json: unknown }[]
+  links: Link[]
+  /** It is a write to one relationship, not to the resource that has it. */
+  linkOnly?: boolean
+  /** Column values from a hand-written route, which are not validated. */
+  trusted?: Readonly<Record<string, unknown>>
+  /** Where in the body a field is or would be; without one, the operation itself. */
+  sourceOf(field?: Field | 'id'): Source | undefined
+}
+
+export interface Link {
+  relationship: Relationship
+  mode: 'replace' | 'add' | 'remove'
+  /** None, for a to-one that is cleared. */
+  members: Identifier[]
+}
+
+export type Identifier = { source?: Source } & (
+  | { id: string; lid?: undefined }
+  | { lid: string; id?: undefined }
+)
+
+export function objectAt(json: unknown, pointer: string): JsonObject {
+  if (isObject(json)) return json
+  throw refuse('invalid-document.object', {}, { pointer })
+}
+
+export function arrayAt(json: unknown, pointer: string): unknown[] {
+  if (Array.isArray(json)) return json
+  throw refuse('invalid-document.array', {}, { pointer })
+}
+
+export function stringAt(json: unknown, pointer: string): string {
+  if (typeof json === 'string') return json
+  throw refuse('invalid-document.string', {}, { pointer })
+}
+
+/** Some clients send ids as numbers, and null for one that they do not have yet. */
+export function idAt(json: unknown, pointer: string): string | undefined {
+  if (json === undefined || json === null) return undefined
+  return typeof json === 'bigint' || Number.isSafeInteger(json) ? String(json) : stringAt(json, pointer)
+}
+
+export const missing = (name: string, pointer: string): Error =>
+  refuse('invalid-document.missing', { name }, { pointer })
+
+export function memberOf(object: JsonObject, name: string, pointer: string): unknown {
+  if (Object.hasOwn(object, name)) return object[name]
+  throw missing(name, pointer)
+}
+
+export const linkModes: Readonly<Record<string, Link['mode']>> = {
+  POST: 'add',
+  PATCH: 'replace',
+  DELETE: 'remove',
+}
+
+/** A write to one relationship. `target` is its members, as the relationship's URL addresses them. */
+export function linkOperation(
+  target: Target,
+  mode: Link['mode'],
+  members: Identifier[],
+  pointer: string,
+): Operation {
+  const { target: owner, relationship } = target.parent as NonNullable<Target['parent']>
+  return {
+    action: 'update',
+    target: owner,
+    attributes: [],
+    links: [{ relationship, mode, members }],
+    linkOnly: true,
+    sourceOf: () => ({ pointer }),
+  }
+}

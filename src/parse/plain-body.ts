@@ -1,0 +1,170 @@
+import { pastLimit, pointerTo, refuse } from '../errors/problems.ts'
+import { unknownName } from '../errors/suggest.ts'
+import type { Field, Relationship, Resource } from '../model/types.ts'
+import { isObject, type JsonObject, tokenMember } from './body.ts'
+import { writableNames } from './fields.ts'
+import {
+  arrayAt,
+  type Identifier,
+  idAt,
+  linkModes,
+  linkOperation,
+  missing,
+  type Operation,
+  objectAt,
+} from './operation.ts'
+import type { Parsing } from './query.ts'
+import type { Path, Target } from './target.ts'
+
+export interface PlainWrites {
+  operations: Operation[]
+  /** The body was a list, so the answer is one. */
+  several: boolean
+}
+
+/** Reads any of the plain styles: rooted or bare, one resource or several. */
+export function parsePlainBody(
+  json: unknown,
+  { target, linkage }: Path,
+  method: string,
+  parsing: Parsing,
+): PlainWrites {
+  const { resource, parent } = target
+  const takesToken = (linkage && parent ? parent.target.resource : resource).entity.realm.schemes.includes(
+    'body',
+  )
+  const body =
+    isObject(json) && takesToken
+      ? Object.fromEntries(Object.entries(json).filter(([name]) => name !== tokenMember))
+      : json
+
+  if (linkage && parent) {
+    const { relationship } = parent
+    const roots = [relationship.linkageName, relationship.name, resource.type, resource.singular]
+    const [content, pointer] = underRoot(body, (name) => roots.includes(name))
+    const members = parseMembers(content, pointer, relationship, parsing)
+    return {
+      operations: [linkOperation(target, linkModes[method] ?? 'replace', members, pointer)],
+      several: false,
+    }
+  }
+
+  const [content, pointer] = underRoot(body, (name, value) => isRoot(resource, name, value))
+  const action = method === 'POST' ? 'create' : 'update'
+  const one = target.id !== undefined
+  const several = Array.isArray(content) && !one
+  if (!one && action === 'update') arrayAt(content, pointer)
+  const entries = Array.isArray(content)
+    ? content.map((entry, index) => [entry, `${pointer}/${index}`] as const)
+    : [[content, pointer] as const]
+  if (entries.length === 0) throw refuse('invalid-document.empty', {}, { pointer })
+  if (one && entries.length > 1) throw refuse('invalid-document.one', {}, { pointer })
+  if (entries.length > parsing.limits.operations) throw pastLimit('operations', parsing.limits, { pointer })
+  const operations = entries.map(([entry, at]) => {
+    const operation = parseRecord(objectAt(entry, at), at, target, action, parsing)
+    if (one || action === 'create') return operation
+    if (operation.id === undefined) throw missing('id', at)
+    return { ...operation, target: { ...target, id: operation.id } }
+  })
+  return { operations, several }
+}
+
+/** A `meta` may stand beside a root, as it does in responses. */
+function underRoot(
+  body: unknown,
+  isRootName: (name: string, value: unknown) => boolean,
+): [content: unknown, pointer: string] {
+  const [only, ...others] = isObject(body) ? Object.entries(body).filter(([name]) => name !== 'meta') : []
+  return only && others.length === 0 && isRootName(...only) ? [only[1], pointerTo('', only[0])] : [body, '']
+}
+
+function isRoot(resource: Resource, name: string, value: unknown): boolean {
+  if (name !== resource.singular && name !== resource.type) return false
+  // A `comments` resource can have a `comment` attribute.
+  const field = resource.fields.get(name)
+  return (
+    !field ||
+    (typeof value === 'object' &&
+      value !== null &&
+      !(field.kind === 'attribute' && field.codec.type === 'json'))
+  )
+}
+
+/** Ids, or the embedded resources of a response that is sent back. */
+function parseMembers(
+  json: unknown,
+  pointer: string,
+  { join }: Relationship,
+  { limits }: Parsing,
+): Identifier[] {
+  const identifier = (member: unknown, at: string): Identifier => {
+    const id = isObject(member) ? idAt(member.id, `${at}/id`) : idAt(member, at)
+    if (id === undefined) throw missing('id', at)
+    return { id, source: { pointer: at } }
+  }
+  if (!join.toMany) return json === null ? [] : [identifier(json, pointer)]
+  const list = arrayAt(json, pointer)
+  if (list.length > limits.listValues) throw pastLimit('listValues', limits, { pointer })
+  return list.map((member, index) => identifier(member, `${pointer}/${index}`))
+}
+
+function parseRecord(
+  record: JsonObject,
+  pointer: string,
+  target: Target,
+  action: 'create' | 'update',
+  parsing: Parsing,
+): Operation {
+  const { resource } = target
+  const sent = new Map<Field, string>()
+  const operation: Operation = {
+    action,
+    target,
+    id: idAt(record.id, `${pointer}/id`),
+    attributes: [],
+    links: [],
+    sourceOf(field) {
+      if (typeof field !== 'object') return { pointer: field ? `${pointer}/id` : pointer }
+      return {
+        pointer:
+          sent.get(field) ?? `${pointer}/${field.kind === 'attribute' ? field.name : field.linkageName}`,
+      }
+    },
+  }
+  const membersOf = (object: JsonObject, at: string): [string, unknown, string][] =>
+    Object.entries(object).map(([name, json]) => [name, json, pointerTo(at, name)])
+  const linked =
+    record.links === undefined
+      ? []
+      : membersOf(objectAt(record.links, `${pointer}/links`), `${pointer}/links`)
+
+  for (const [name, json, at] of [...membersOf(record, pointer), ...linked]) {
+    const field = resource.fields.get(name)
+    if (!field) {
+      if (name === 'id' || name === 'links') continue
+      if (name === 'data' && isObject(json) && 'type' in json)
+        throw refuse('invalid-document.jsonapi', {}, { pointer: at })
+      const candidates = [
+        ...writableNames(resource, parsing),
+        ...resource.relationships.map(({ linkageName }) => linkageName),
+      ]
+      throw unknownName('unknown-field', { name, type: resource.type }, candidates, { pointer: at })
+    }
+    const earlier = sent.get(field)
+    const conflict = (): Error =>
+      refuse('invalid-document.conflict', { name, other: earlier?.split('/').pop() ?? '' }, { pointer: at })
+    sent.set(field, earlier ?? at)
+    if (field.kind === 'attribute') {
+      if (earlier) throw conflict()
+      operation.attributes.push({ attribute: field, json })
+      continue
+    }
+    // An embedded response has both `author_id` and `author`, which may come back if they agree.
+    const members = parseMembers(json, at, field, parsing)
+    const known = operation.links.find(({ relationship }) => relationship === field)
+    const ids = (list: Identifier[]): string => JSON.stringify(list.map(({ id }) => id).sort())
+    if (!known) operation.links.push({ relationship: field, mode: 'replace', members })
+    else if (ids(known.members) !== ids(members)) throw conflict()
+  }
+  return operation
+}

@@ -1,0 +1,111 @@
+import { refuse } from '../errors/problems.ts'
+import type { Entity } from '../model/types.ts'
+import { fromHex, parseInteger, type Stored, toHex } from '../sql/stored.ts'
+import { all, any, tuple } from '../sql/text.ts'
+import { selectWhere } from './expressions.ts'
+import { bindKey, keyIs } from './keys.ts'
+import type { Term } from './order.ts'
+import { never, type Scope } from './scope.ts'
+
+// Longer text is cut, or a cursor could outgrow a URL.
+const maxText = 200
+
+/** What JSON cannot hold, and the start of a long text, are tagged. */
+type Encoded = string | number | null | ['integer' | 'real' | 'bytes' | 'start', string]
+
+const signature = (entity: Entity, terms: readonly Term[]): string =>
+  `${entity.name}:${terms.map(({ label, descending }) => (descending ? `-${label}` : label))}`
+
+/** A cursor holds the sort values of a row, so it stays good when that row is changed or deleted. */
+export function encodeCursor(entity: Entity, terms: readonly Term[], values: readonly Stored[]): string {
+  const encoded = values.map((value, index): Encoded => {
+    if (typeof value === 'bigint') return ['integer', String(value)]
+    if (value instanceof Uint8Array) return ['bytes', toHex(value)]
+    if (value === Infinity || value === -Infinity) return ['real', String(value)]
+    const long = typeof value === 'string' && value.length > maxText && !isKey(entity, terms[index] as Term)
+    return long ? ['start', Array.from(value.slice(0, maxText)).slice(0, -1).join('')] : value
+  })
+  return Buffer.from(JSON.stringify([signature(entity, terms), ...encoded])).toString('base64url')
+}
+
+const isKey = (entity: Entity, term: Term): boolean => entity.key.some(({ sql }) => sql === term.sql)
+
+function decodeValue(value: Encoded): Stored | undefined {
+  if (typeof value === 'number' && !Number.isFinite(value)) return undefined
+  if (!Array.isArray(value)) return value === null || typeof value !== 'object' ? value : undefined
+  const [tag, text] = value
+  if (typeof text !== 'string') return undefined
+  if (tag === 'real') return text.startsWith('-') ? -Infinity : Infinity
+  return tag === 'integer' ? parseInteger(text) : tag === 'bytes' ? fromHex(text) : text
+}
+
+function decodeCursor(cursor: string, expected: string, count: number): Encoded[] | undefined {
+  try {
+    const [found, ...values] = JSON.parse(Buffer.from(cursor, 'base64url').toString()) as Encoded[]
+    const valid =
+      found === expected &&
+      values.length === count &&
+      values.every((value) => decodeValue(value) !== undefined)
+    return valid ? values : undefined
+  } catch {
+    return undefined
+  }
+}
+
+export interface Cursor {
+  text: string
+  parameter: 'page[after]' | 'page[before]'
+}
+
+/** The rows on the far side of a cursor. `sorted` is the collection's order, whichever way it is read. */
+export function beyond(
+  scope: Scope,
+  entity: Entity,
+  sorted: readonly Term[],
+  { text, parameter }: Cursor,
+): string {
+  const encoded = decodeCursor(text, signature(entity, sorted), sorted.length)
+  if (!encoded) throw refuse('invalid-parameter.cursor', { name: parameter }, { parameter })
+  const values = encoded.map(decodeValue) as Stored[]
+  const key = entity.key.map((column) => values[sorted.findIndex(({ sql }) => sql === column.sql)] ?? null)
+
+  const bounds = sorted.map(({ sql, nullable, descending }, index) => {
+    const value = values[index] as Stored
+    let bound = scope.bindings.bind(value)
+    if (Array.isArray(encoded[index]) && encoded[index][0] === 'start') {
+      // The whole text is taken from the row, as long as it still starts that way.
+      const same = [
+        keyIs(entity, bindKey(scope, key)),
+        scope.checkVisible(entity),
+        `instr(${sql}, ${bound}) = 1`,
+      ]
+      bound = `coalesce((${selectWhere(scope, entity, sql, ...same)}), ${bound})`
+    }
+    return {
+      sql,
+      bound,
+      nullable,
+      isNull: value === null,
+      falling: descending !== (parameter === 'page[before]'),
+    }
+  })
+  const [first] = bounds as [(typeof bounds)[number]]
+
+  // SQLite sorts nulls first. Where none can lie ahead, a row value says it all and can use an index.
+  if (
+    bounds.every(
+      ({ falling, nullable, isNull }) => falling === first.falling && !isNull && !(falling && nullable),
+    )
+  ) {
+    return `${tuple(bounds.map(({ sql }) => sql))} ${first.falling ? '<' : '>'} ${tuple(bounds.map(({ bound }) => bound))}`
+  }
+  const past = ({ sql, bound, nullable, isNull, falling }: typeof first, orEqual = ''): string => {
+    if (isNull) return falling ? never : `${sql} is not null`
+    return falling
+      ? any(`${sql} <${orEqual} ${bound}`, nullable ? `${sql} is null` : undefined)
+      : `${sql} >${orEqual} ${bound}`
+  }
+  const start = first.isNull ? (first.falling ? `${first.sql} is null` : undefined) : past(first, '=')
+  const cases = bounds.map((term) => `when ${term.sql} is not ${term.bound} then ${past(term)}`)
+  return all(start, `case ${cases.join(' ')} end`)
+}

@@ -1,0 +1,50 @@
+import { isBytes, type Key, parseId } from '../model/ids.ts'
+import { sqlOf } from '../model/tables.ts'
+import type { Entity } from '../model/types.ts'
+import type { Target } from '../parse/target.ts'
+import { storedJson } from '../sql/stored.ts'
+import { all, any, equal, tuple } from '../sql/text.ts'
+import { selectWhere, storedValue } from './expressions.ts'
+import { never, type Scope } from './scope.ts'
+
+export const keyIs = (entity: Entity, parts: readonly string[]): string => equal(sqlOf(entity.key), parts)
+
+export const bindKey = (scope: Scope, key: Key): string[] => key.map((part) => scope.bindings.bind(part))
+
+export const keysJson = (keys: readonly Key[]): string => `[${keys.map((key) => `[${key.map(storedJson)}]`)}]`
+
+/** The key's parts, from a `json_each` over `keysJson` that is named `_j`. */
+export const partsOfValue = ({ key }: Entity): string[] =>
+  key.map((column, index) => (isBytes(column) ? `unhex(_j.value ->> ${index})` : `_j.value ->> ${index}`))
+
+/** `json` is an expression that gives `keysJson`. */
+export const keyInJson = (entity: Entity, json: string): string =>
+  `${tuple(sqlOf(entity.key))} in (select ${partsOfValue(entity).join(', ')} from json_each(${json}) _j)`
+
+export function keyIn(scope: Scope, entity: Entity, keys: readonly Key[]): string {
+  const [only] = keys
+  if (!only) return never
+  return keys.length === 1
+    ? keyIs(entity, bindKey(scope, only))
+    : keyInJson(entity, scope.bindings.bind(keysJson(keys)))
+}
+
+/** Several rows can answer to a name. */
+export const mayBeName = ({ named, resource }: Target): boolean =>
+  named === true && resource.entity.lookup !== undefined
+
+/** The visible rows that a target's id addresses, among those that meet `within`. An id wins over a name. */
+export function addressed(scope: Scope, target: Target, within: string | undefined): string {
+  const { entity } = target.resource
+  const id = target.id as string
+  const key = parseId(entity.key, id)
+  const byKey = all(
+    key ? keyIs(entity, bindKey(scope, key)) : never,
+    within && `(${within}) is true`,
+    scope.checkVisible(entity),
+  )
+  if (!entity.lookup || !mayBeName(target)) return byKey
+  const name = `${storedValue(scope, entity, entity.lookup)} = ${scope.bindings.bind(id)}`
+  const byName = all(name, within, scope.visible(entity))
+  return key ? any(byKey, all(byName, `not exists (${selectWhere(scope, entity, '1', byKey)})`)) : byName
+}

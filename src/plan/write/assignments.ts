@@ -1,0 +1,48 @@
+import { is, SQL } from 'drizzle-orm'
+import type { Column, Table } from '../../model/tables.ts'
+import { identifier } from '../../sql/text.ts'
+import type { Scope } from '../scope.ts'
+import type { Batch } from './batch.ts'
+
+/** Expressions for the columns that a statement sets. */
+export type Assignments = Map<Column, string>
+
+/** A value as Drizzle types it, or Drizzle SQL. */
+export function valueSql(scope: Scope, column: Column, value: unknown): string {
+  if (is(value, SQL)) return `(${scope.compile(value)})`
+  return scope.bindings.bind(value === null || value === undefined ? null : column.codec.store(value))
+}
+
+/** What Drizzle would give a column that an insert leaves out. */
+export function defaultOf({ drizzle }: Column): unknown {
+  return drizzle.generated ? undefined : (drizzle.default ?? (drizzle.defaultFn ?? drizzle.onUpdateFn)?.())
+}
+
+export const columnList = (columns: Iterable<Column>): string =>
+  Array.from(columns, ({ name }) => identifier(name)).join(', ')
+
+/** Sets the columns with `$onUpdate` too, so with no assignments it touches the rows. */
+export function updateRows(batch: Batch, table: Table, given: Assignments, rows: string): void {
+  const assignments = new Map(given)
+  for (const column of table.columns.values()) {
+    const { onUpdateFn } = column.drizzle
+    if (onUpdateFn && !assignments.has(column))
+      assignments.set(column, valueSql(batch.scope, column, onUpdateFn()))
+  }
+  const sets = Array.from(assignments, ([{ name }, value]) => `${identifier(name)} = ${value}`)
+  if (sets.length > 0) batch.run(`update ${table.sql} set ${sets.join(', ')} where ${rows}`, table)
+}
+
+export function insertRow(table: Table, assignments: Assignments): string {
+  if (assignments.size === 0) return `insert into ${table.sql} default values`
+  return `insert into ${table.sql} (${columnList(assignments.keys())}) values (${[...assignments.values()].join(', ')})`
+}
+
+export function withDefaults(scope: Scope, table: Table, given: Assignments): Assignments {
+  const assignments = new Map(given)
+  for (const column of table.columns.values()) {
+    const value = assignments.has(column) ? undefined : defaultOf(column)
+    if (value !== undefined) assignments.set(column, valueSql(scope, column, value))
+  }
+  return assignments
+}

@@ -1,0 +1,125 @@
+import type { ApiError } from '../../errors/api-error.ts'
+import { refuse } from '../../errors/problems.ts'
+import { parseId } from '../../model/ids.ts'
+import { inverseOf } from '../../model/joins.ts'
+import type { Column } from '../../model/tables.ts'
+import type { Entity, Join } from '../../model/types.ts'
+import { selectWhere } from '../expressions.ts'
+import { bindKey } from '../keys.ts'
+import { type Assignments, insertRow, withDefaults } from './assignments.ts'
+import type { Batch } from './batch.ts'
+import type { Row } from './locate.ts'
+import { writeMembers } from './members.ts'
+import { attributeAssignments, type Context, linkedValues, requireRule, writeTranslation } from './shared.ts'
+import { isReadOnly, readOnlyError, type Write } from './validate.ts'
+
+export function planCreate(context: Context, write: Write): Row {
+  const { batch } = context
+  const { scope } = batch
+  const { operation } = write
+  const { entity } = operation.target.resource
+  const assignments = withDefaults(scope, entity.table, givenValues(context, write))
+  const row = insert(batch, entity, assignments)
+  // A new resource has no other text yet, so a translation is its default text too.
+  writeTranslation(context, write, row)
+  if (operation.lid !== undefined) context.locator.define(entity, operation.lid, row, operation.sourceOf())
+  for (const link of write.links) {
+    if (link.relationship.join.kind !== 'belongsTo') writeMembers(context, operation, row, link)
+  }
+  requireRule(context, write, row, 'create')
+  return row
+}
+
+/** A column can be named twice, as by the URL's parent and by the body. The two must then agree. */
+function givenValues(context: Context, write: Write): Assignments {
+  const { batch, locator } = context
+  const { scope } = batch
+  const { operation } = write
+  const { resource, parent } = operation.target
+  const { entity } = resource
+  const ruleContext = scope.context(entity)
+  const assignments = attributeAssignments(scope, write)
+
+  function assign(columns: readonly Column[], values: readonly string[], refusal: () => ApiError): void {
+    for (const [index, column] of columns.entries()) {
+      const [known, value] = [assignments.get(column), values[index] as string]
+      if (known === undefined) assignments.set(column, value)
+      else if (known !== value) batch.refuseIf(`${known} is not ${value}`, refusal)
+    }
+  }
+  const defaultOf = ({ declaration, target, remote }: Join): string[] | undefined => {
+    const id = 'default' in declaration ? declaration.default?.(ruleContext) : undefined
+    const key = id === undefined ? undefined : parseId(target.key, String(id))
+    return key && locator.columnsOf(target, bindKey(scope, key), remote)
+  }
+  const isFixed = (join: Join | undefined): join is Join =>
+    join !== undefined && isReadOnly(join.declaration, ruleContext, 'create')
+  const forbidden = (): ApiError => refuse('forbidden', { type: resource.type }, context.sourceOf(operation))
+  /** A read-only link can be given only what it would have had anyway. */
+  function requireDefault(join: Join, values: readonly string[], refusal: () => ApiError): void {
+    const expected = defaultOf(join)
+    batch.refuseIf(
+      expected ? values.map((value, index) => `${value} is not ${expected[index]}`).join(' or ') : '1',
+      refusal,
+    )
+  }
+
+  if (parent && !parent.relationship.join.through) {
+    const { join } = parent.relationship
+    const values = locator.columnsOf(
+      join.source,
+      locator.locate(parent.target, context.sourceOf(operation)),
+      join.local,
+    )
+    if (isReadOnly(join.declaration, scope.context(join.source), 'update')) throw forbidden()
+    const inverse = inverseOf(join)
+    if (isFixed(inverse)) requireDefault(inverse, values, forbidden)
+    assign(join.remote, values, () =>
+      refuse('id-mismatch', { actual: parent.target.id ?? '' }, operation.sourceOf()),
+    )
+  }
+  for (const {
+    relationship,
+    members: [member],
+  } of write.links) {
+    const { join } = relationship
+    if (join.kind !== 'belongsTo' || !member) continue
+    const values = linkedValues(context, relationship, member)
+    if (isFixed(join)) requireDefault(join, values, () => readOnlyError(operation, relationship))
+    assign(join.local, values, () =>
+      refuse('id-mismatch', { actual: member.id ?? member.lid }, member.source),
+    )
+  }
+  if (write.key) {
+    assign(entity.key, bindKey(scope, write.key), () =>
+      refuse('id-mismatch', { actual: operation.id ?? '' }, operation.sourceOf('id')),
+    )
+  }
+  for (const join of entity.joins) {
+    const values =
+      join.kind === 'belongsTo' && !join.local.every((column) => assignments.has(column)) && defaultOf(join)
+    if (values) assign(join.local, values, forbidden)
+  }
+  return assignments
+}
+
+function insert(batch: Batch, entity: Entity, assignments: Assignments): Row {
+  const { key, table } = entity
+  if (key.every((column) => assignments.has(column))) {
+    // An expression such as `randomblob` must be worked out once.
+    const row = key
+      .map((column) => assignments.get(column) as string)
+      .map((value) => (value.startsWith('(') ? batch.kept(value) : value))
+    for (const [index, column] of key.entries()) assignments.set(column, row[index] as string)
+    batch.run(insertRow(table, assignments), table)
+    return row
+  }
+  batch.run(insertRow(table, assignments), table)
+  const rowid = batch.kept('last_insert_rowid()')
+  const isRowid = ({ drizzle }: Column): boolean => drizzle.primary && drizzle.getSQLType() === 'integer'
+  return key.map((column) =>
+    isRowid(column)
+      ? rowid
+      : batch.kept(`(${selectWhere(batch.scope, entity, column.sql, `${table.sql}._rowid_ = ${rowid}`)})`),
+  )
+}

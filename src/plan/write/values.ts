@@ -1,0 +1,67 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { RuleContext } from '../../declare/context.ts'
+import type { Problem, Source } from '../../errors/api-error.ts'
+import { pointerTo, problem, type Reason } from '../../errors/problems.ts'
+import { maxLengthOf } from '../../model/attributes.ts'
+import type { ColumnAttribute } from '../../model/types.ts'
+
+export type Verdict = { value: unknown; problems?: undefined } | { problems: Problem[] }
+
+/** Where a value came from, for errors. */
+export interface Sent {
+  field: string
+  source: Source | undefined
+}
+
+/** Checks one JSON value against its column, the attribute's options, and then its schema. */
+export async function checkValue(
+  attribute: ColumnAttribute,
+  json: unknown,
+  nullable: boolean,
+  { field, source }: Sent,
+  context: RuleContext,
+): Promise<Verdict> {
+  const invalid = (reason: Reason, values?: Problem['values']): Verdict => ({
+    problems: [problem(reason, { ...values, field }, source)],
+  })
+  if (json === null) return nullable ? { value: null } : invalid('required')
+  const { codec, origin } = attribute
+  const value = codec.parse(json)
+  if (value === undefined) return invalid(`invalid-value.${codec.type}`)
+
+  if (typeof value === 'string') {
+    const allowed = origin.column.drizzle.enumValues
+    if (allowed?.length && !allowed.includes(value))
+      return invalid('invalid-value.enum', { values: allowed.join(', ') })
+    const length = value.replace(/[\u{10000}-\u{10ffff}]/gu, ' ').length
+    const [minimum = 0, maximum = Infinity] = [origin.options.minLength, maxLengthOf(attribute)]
+    if (length < minimum) return invalid('invalid-value.minLength', { count: minimum })
+    if (length > maximum) return invalid('invalid-value.maxLength', { count: maximum })
+  }
+
+  const { validate } = origin.options
+  if (!validate) return { value }
+  // An ArkType schema is a function too.
+  const schema = '~standard' in validate ? validate : validate(context)
+  const result = await schema['~standard'].validate(value)
+  if (!result.issues) return { value: result.value }
+  return {
+    problems: result.issues
+      .slice(0, maxIssues)
+      .map((issue) => issueProblem(issue, { field, source }, context)),
+  }
+}
+
+// A large JSON value can have an issue for each of its members.
+const maxIssues = 20
+
+function issueProblem(
+  { message, path = [] }: StandardSchemaV1.Issue,
+  { field, source }: Sent,
+  { t }: RuleContext,
+): Problem {
+  const keys = path.map((step) => String(typeof step === 'object' ? step.key : step))
+  const within = source && 'pointer' in source ? { pointer: keys.reduce(pointerTo, source.pointer) } : source
+  const base = problem('invalid-value.custom', { field, reason: message }, within)
+  return t(message) === message ? base : { ...base, detail: message }
+}

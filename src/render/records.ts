@@ -1,0 +1,80 @@
+import type { Limits } from '../declare/options.ts'
+import { pastLimit } from '../errors/problems.ts'
+import type { Branch, Item, Result } from '../execute/result.ts'
+import type { Resource } from '../model/types.ts'
+import { linkageOf } from './linkage.ts'
+import { pageCount } from './links.ts'
+
+/** A resource in the plain styles: its id and fields in one object. */
+export type PlainRecord = Record<string, unknown>
+
+/** An integer id stays a number where that is exact. */
+export function plainId({ entity: { key } }: Resource, id: string): string | number {
+  const numeric = key.length === 1 && key[0]?.codec.type === 'integer' && Number.isSafeInteger(Number(id))
+  return numeric ? Number(id) : id
+}
+
+export function attributesOf(item: Item, record: PlainRecord): PlainRecord {
+  for (const [index, { attribute }] of item.selection.attributes.entries()) {
+    if (item.attributes[index] !== undefined) record[attribute.name] = item.attributes[index]
+  }
+  return record
+}
+
+/** With `author_id`, and with `comment_ids` too unless the members are to be embedded. */
+export function flatRecord(item: Item, toManyIds: boolean): PlainRecord {
+  const { resource, relationships } = item.selection
+  const record = attributesOf(item, { id: plainId(resource, item.id) })
+  for (const selected of relationships) {
+    const { target, linkageName, join } = selected.relationship
+    const linkage = join.toMany && !toManyIds ? undefined : linkageOf(item, selected)
+    if (linkage === undefined || Object.hasOwn(record, linkageName)) continue
+    record[linkageName] = Array.isArray(linkage)
+      ? linkage.map((id) => plainId(target, id))
+      : linkage === null
+        ? null
+        : plainId(target, linkage)
+  }
+  return record
+}
+
+/** A record with its included resources nested in it, and the type of each nested field. */
+export interface Nested {
+  record: PlainRecord
+  embedded: { name: string; resource: Resource; members: Nested[] | Nested | null }[]
+}
+
+/** Nests along the include paths, which are finite, so a cycle ends. Every copy counts against the limit. */
+export function nest(result: Result, limits: Limits): Nested[] {
+  const records = new Map<Item, PlainRecord>()
+  let copies = 0
+  function copy(item: Item, branches: readonly Branch[]): Nested {
+    if (++copies > limits.documentResources) throw pastLimit('documentResources', limits)
+    const record = records.get(item) ?? flatRecord(item, false)
+    records.set(item, record)
+    const embedded = branches.map(({ relationship: { name, target, join }, members, children }) => {
+      const nested = (members.get(item) ?? []).map((member) => copy(member, children))
+      return { name, resource: target, members: join.toMany ? nested : (nested[0] ?? null) }
+    })
+    return { record, embedded }
+  }
+  return result.primary.map((item) => copy(item, result.branches))
+}
+
+const narrowedPaths = (branches: readonly Branch[], prefix = ''): string[] =>
+  branches.flatMap(({ relationship: { name }, narrowed, children }) => [
+    ...(narrowed ? [prefix + name] : []),
+    ...narrowedPaths(children, `${prefix}${name}.`),
+  ])
+
+export function plainMeta({ single, paging, primary, branches }: Result): PlainRecord | undefined {
+  const paths = narrowedPaths(branches)
+  const narrowed = paths.length > 0 ? { narrowed: paths } : undefined
+  if (single) return narrowed
+  if (paging?.style === 'cursor') return { pagination: { per_page: paging.size }, ...narrowed }
+  const page = paging ?? { size: Math.max(1, primary.length), total: primary.length }
+  return {
+    pagination: { per_page: page.size, total_pages: pageCount(page), total_objects: page.total },
+    ...narrowed,
+  }
+}
