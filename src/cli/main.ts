@@ -21,6 +21,11 @@ interface Command {
 const database = () => import('./commands/database.ts')
 
 const commands: Record<string, Command> = {
+  init: {
+    usage: '<dir> [--from <file>]',
+    summary: 'Make a project from a SQLite database or SQL dump',
+    run: async ({ argument, from }) => (await import('./commands/init.ts')).init(argument, from),
+  },
   start: {
     usage: '',
     summary: 'Migrate, seed and serve on loopback (PORT, STATE_DIR)',
@@ -55,6 +60,11 @@ const commands: Record<string, Command> = {
     usage: '',
     summary: 'Write openapi/v<N>.json for each version',
     run: async ({ root }) => (await import('./commands/openapi.ts')).openapi(root),
+  },
+  smoke: {
+    usage: '<url>',
+    summary: 'Check a running API, with reads only',
+    run: async ({ argument }) => (await import('./commands/smoke.ts')).smoke(argument),
   },
   assets: {
     usage: '',

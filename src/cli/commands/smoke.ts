@@ -1,4 +1,60 @@
-export async function listCollections(base: string): Promise<string[]> {
-  const { links } = (await (await fetch(base)).json()) as { links: Record<string, string> }
-  return Object.values(links)
+import { setTimeout } from 'node:timers/promises'
+import { Failure, messageOf } from '../failure.ts'
+import { type Answer, listCollections, probe } from '../probe.ts'
+
+/** A collection may be private, or have no list route. */
+const refusals = [401, 403, 405]
+
+/** Checks any Sideload API from outside, knowing nothing of its resources. */
+export async function smoke(address: string, patienceSeconds = 60): Promise<void> {
+  const url = URL.parse(address)
+  if (!url || !/^https?:$/.test(url.protocol)) throw new Failure(`${address} is not an http or https URL.`)
+  const base = await findApi(url.origin + url.pathname.replace(/\/+$/, ''), patienceSeconds)
+  const ok = (what: string): void => console.log(`ok  ${what}`)
+  ok(`${base}/health`)
+
+  let tagged: { page: string; tag: string } | undefined
+  for (const collection of await listCollections(base)) {
+    const page = `${collection}?page%5Bsize%5D=1`
+    const { status, headers } = await probe(page, ({ status, document }) =>
+      Array.isArray(refusals.includes(status) ? document.errors : document.data),
+    )
+    if (status === 200) tagged ??= { page, tag: headers.get('ETag') ?? '' }
+    ok(`${collection} (${status})`)
+  }
+  if (tagged) {
+    const { page, tag } = tagged
+    // On a live API, a write may come between the two requests.
+    const isCurrent = ({ status, headers }: Answer): boolean =>
+      status === 304 || (status === 200 && tag !== '' && headers.get('ETag') !== tag)
+    await probe(page, isCurrent, { headers: { 'If-None-Match': tag } })
+    ok('a conditional request')
+  }
+
+  const headers = { Origin: url.origin, 'Access-Control-Request-Method': 'GET' }
+  await probe(`${base}/`, ({ status }) => status === 204, { method: 'OPTIONS', headers })
+  ok('a CORS preflight')
+  await probe(`${base}/no-such-route`, ({ status, document }) => status === 404 && document.errors)
+  ok('an error document')
+  await probe(`${base}/openapi.json`, ({ document }) => document.openapi)
+  ok(`${base}/openapi.json`)
+}
+
+/** The API is at the address or under its `/api`. A new domain takes a while to answer. */
+async function findApi(address: string, patienceSeconds: number): Promise<string> {
+  const deadline = Date.now() + patienceSeconds * 1000
+  while (true) {
+    const failures: string[] = []
+    for (const base of [address, `${address}/api`]) {
+      try {
+        await probe(`${base}/health`, ({ document }) => document.meta?.status === 'ok')
+        return base
+      } catch (error) {
+        failures.push(messageOf(error))
+      }
+    }
+    if (Date.now() >= deadline)
+      throw new Failure(`There is no healthy API at ${address}.\n${failures.join('\n')}`)
+    await setTimeout(3000)
+  }
 }

@@ -6,12 +6,12 @@ import { migrate } from '../database/migrate.ts'
 import { libsqlSettings, openTarget } from '../database/target.ts'
 import { Failure, messageOf } from '../failure.ts'
 import { indented } from '../output.ts'
+import { listCollections } from '../probe.ts'
 import { bundleWorker } from '../project/bundle.ts'
 import { type Project, readProject } from '../project/config.ts'
 import { miniflareOptions } from '../project/miniflare.ts'
 import { loadTooling } from '../project/tooling.ts'
 import { watchSources } from '../project/watch.ts'
-import { listCollections } from './smoke.ts'
 
 /** Migrates, seeds, serves, and does it again whenever a source changes. */
 export async function start(root: string): Promise<void> {

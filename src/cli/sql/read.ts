@@ -20,17 +20,22 @@ function* readText(path: string, report?: (bytes: number) => void): Generator<st
     const buffer = Buffer.alloc(1 << 16)
     let size = readSync(file, buffer)
     const encoding = encodingOf(buffer.subarray(0, size))
-    const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: false })
+    const decoder = new TextDecoder(encoding, { fatal: true })
     for (let done = 0, line = 1; ; size = readSync(file, buffer)) {
       const bytes = buffer.subarray(0, size)
+      // SQLite would stop at a NUL and ignore the rest of the statement.
+      if (encoding === 'utf-8' && bytes.includes(0)) throw notText(path)
       let text: string
       try {
         text = decoder.decode(bytes, { stream: size > 0 })
       } catch {
         throw undecodable(path, encoding, bytes, line)
       }
-      // SQLite would stop at a NUL and ignore the rest of the statement.
-      if (text.includes('\0')) throw new Failure(`${path} is not SQL text: it holds NUL bytes.`)
+      if (text.includes('\0')) throw notText(path)
+      // SQLite would take the rest of the file for part of its first comment.
+      if (done === 0 && !text.includes('\n') && /--.*\r./.test(text)) {
+        throw new Failure(`${path} ends its lines with CR alone. Save it with LF or CRLF.`)
+      }
       yield text
       if (size === 0) return
       line += countLines(text)
@@ -48,6 +53,8 @@ function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be'
   return 'utf-8'
 }
+
+const notText = (path: string): Failure => new Failure(`${path} is not SQL text: it holds NUL bytes.`)
 
 function undecodable(path: string, encoding: string, bytes: Uint8Array, firstLine: number): Failure {
   // The first bytes may end a character that the previous piece began.

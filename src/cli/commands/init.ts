@@ -1,0 +1,42 @@
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { Failure } from '../failure.ts'
+import { npm, vendorPackage } from '../init/package.ts'
+import { writeProject } from '../init/write-project.ts'
+
+/** Makes a project that is ready for `npm start`, or leaves nothing behind. */
+export async function init(folder: string, from?: string): Promise<void> {
+  const root = resolve(folder)
+  if (
+    existsSync(root) &&
+    (!statSync(root).isDirectory() || readdirSync(root).some((name) => name !== '.git'))
+  ) {
+    throw new Failure(`${folder} already exists and is not an empty folder. Name a new one.`)
+  }
+  const created = mkdirSync(root, { recursive: true })
+  const undo = (): void => {
+    const made = readdirSync(root).filter((name) => name !== '.git')
+    for (const path of created ? [created] : made.map((name) => join(root, name))) {
+      rmSync(path, { recursive: true, force: true, maxRetries: 3 })
+    }
+  }
+  process.on('exit', undo)
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1))
+
+  const report = writeProject(root, from)
+  console.error('Installing dependencies…')
+  await vendorPackage(root)
+  await npm('install --include=dev --no-audit --no-fund', root)
+  const generated = await npm('run generate -- --name=create_tables', root)
+  // drizzle-kit exits with 0 when it fails.
+  if (!existsSync(join(root, 'schema/migrations/0000_create_tables.sql'))) {
+    throw new Failure(`drizzle-kit wrote no migration.\n${generated}`)
+  }
+  console.error('Creating the local database…')
+  await npm('run sideload -- load schema/seed.sql', root, { STATE_DIR: '', LIBSQL_URL: '' })
+  writeFileSync(join(root, 'import-report.txt'), `${report}\n`)
+
+  process.off('exit', undo)
+  const shown = /^[\w./-]+$/.test(folder) ? folder : JSON.stringify(folder)
+  console.log(`\n${report}\n\nThis report is in import-report.txt. Next:\n  cd ${shown} && npm start`)
+}

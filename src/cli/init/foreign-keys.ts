@@ -1,0 +1,75 @@
+import type { DatabaseSync } from 'node:sqlite'
+import { counted } from '../output.ts'
+import { quoteName } from '../sql/quote.ts'
+import { findColumns } from './constraints.ts'
+import { primaryKeyNames } from './keys.ts'
+import { type Column, type ForeignKey, isUnique, label, sameColumns, type Table } from './model.ts'
+import type { Report } from './report.ts'
+
+type Part = Record<'id' | 'table' | 'from' | 'on_delete' | 'on_update', string> & { to: string | null }
+
+export function readForeignKeys(
+  db: DatabaseSync,
+  table: Table,
+  tables: readonly Table[],
+  report: Report,
+): void {
+  const all = db
+    .prepare('SELECT * FROM pragma_foreign_key_list(?) ORDER BY id DESC, seq')
+    .all(table.name) as Part[]
+  for (const parts of Map.groupBy(all, ({ id }) => id).values()) {
+    const first = parts[0] as Part
+    const written = findColumns(
+      table,
+      parts.map(({ from }) => from),
+    )
+    if (!written) continue
+    const name = label(table, ...written)
+    const parent = tables.find((other) => other.name.toLowerCase() === first.table.toLowerCase())
+    const wanted = first.to === null ? primaryKeyNames(db, first.table) : parts.map(({ to }) => to)
+    const targets = parent && findColumns(parent, wanted)
+    if (!parent || targets?.length !== written.length || !isUnique(parent, targets)) {
+      const why = parent
+        ? `it refers to no unique columns of ${parent.name}`
+        : `there is no table ${first.table}`
+      report.add('omitted', `foreign key ${name}: ${why}, so its values are plain attributes`)
+      continue
+    }
+
+    // A relationship lists its columns in the order of the key.
+    const references = sameColumns(parent.key, targets) ? parent.key : targets
+    const columns = references.map((column) => written[targets.indexOf(column)] as Column)
+    if (table.foreignKeys.some((other) => other.parent === parent && sameColumns(other.columns, columns)))
+      continue
+    const [onDelete, onUpdate] = [first.on_delete.toLowerCase(), first.on_update.toLowerCase()]
+    const foreignKey = { columns, parent, references, onDelete, onUpdate, dangling: false }
+    table.foreignKeys.push(foreignKey)
+
+    const dangling = countDangling(db, table, foreignKey)
+    if (dangling > 0) {
+      foreignKey.dangling = true
+      report.add(
+        'changed',
+        `${name} has a dangling reference to ${parent.name} in ${counted(dangling, 'row')}. ` +
+          'The rows and the relationship are kept, without the constraint, which D1 would enforce',
+      )
+    }
+    const indexed = [table.key, ...table.indexes.map((index) => index.columns)]
+    if (!indexed.some((index) => sameColumns(index.slice(0, columns.length), columns)))
+      report.add('unindexed', name)
+  }
+}
+
+function countDangling(db: DatabaseSync, table: Table, { columns, parent, references }: ForeignKey): number {
+  const own = columns.map(({ name }) => `child.${quoteName(name)}`)
+  // The first test can use the parent's index. The second is the copy's, which has no collations.
+  const matches = references.map(({ name }, index) => {
+    const test = `parent.${quoteName(name)} = +${own[index]}`
+    return `${test} AND ${test} COLLATE BINARY`
+  })
+  const count = db.prepare(`
+    SELECT count(*) AS count FROM ${quoteName(table.name)} AS child
+    WHERE ${own.map((column) => `${column} NOT NULL`).join(' AND ')}
+    AND NOT EXISTS (SELECT 1 FROM ${quoteName(parent.name)} AS parent WHERE ${matches.join(' AND ')})`)
+  return Number(count.get()?.count)
+}

@@ -1,0 +1,65 @@
+import pluralize from 'pluralize'
+
+/** The lower-case ASCII words of a name in any casing. Accents are dropped, and so are other scripts. */
+export function words(name: string): string[] {
+  const plain = name.replaceAll('ß', 'ss').normalize('NFKD').replace(/\p{M}/gu, '')
+  const found = plain.match(/[A-Z]{2,}s(?![a-z])|[A-Z]+\d*(?![a-z])|[A-Z]?[a-z]+\d*|\d+[a-z]*/g) ?? []
+  return found.map((word) => word.toLowerCase())
+}
+
+export const camelCase = (...names: string[]): string =>
+  names
+    .flatMap(words)
+    .map((word, index) => (index === 0 ? word : word.replace(/^./, (first) => first.toUpperCase())))
+    .join('')
+
+export const kebabCase = (name: string): string => words(name).join('-')
+
+function inflect(name: string, change: (word: string) => string): string {
+  const parts = words(name)
+  const last = parts.pop() ?? ''
+  return camelCase(...parts, /\d$/.test(last) ? last : change(last))
+}
+
+export const plural = (name: string): string => inflect(name, pluralize.plural)
+export const singular = (name: string): string => inflect(name, pluralize.singular)
+
+/** Names that are in use, whatever their letter case, since URLs and plain JSON spell them differently. */
+export class Names {
+  readonly #taken = new Set<string>()
+
+  constructor(taken: readonly string[] = []) {
+    for (const name of taken) this.#taken.add(name.toLowerCase())
+  }
+
+  /** Takes the first of the candidates that is free, or else the last with a number. */
+  claim(...candidates: string[]): string {
+    const isFree = (name: string): boolean => !this.#taken.has(name.toLowerCase())
+    let name = candidates.find(isFree)
+    for (let number = 2; !name; number++) name = [`${candidates.at(-1)}${number}`].find(isFree)
+    this.#taken.add(name.toLowerCase())
+    return name
+  }
+}
+
+/** JSON:API's own members, and those that every JavaScript object or Drizzle table has. */
+export const reservedFields = [
+  ...['id', 'type', 'links', 'relationships', 'getSQL'],
+  ...Object.getOwnPropertyNames(Object.prototype),
+]
+
+/** The engine's paths, and words that cannot name a variable of the generated code. */
+export const isReservedType = (name: string): boolean =>
+  /^(operations|health|meta|v\d+|arguments|extends|implements|schema|api)$/.test(name)
+
+const secretWords =
+  /\b(pass(word|wd|phrase|code)?|pwd?|secret|token|salt|hash|digest|credential|t?otp|mfa|pin|ssn|cv[vc]|jwt|(api|private|access|auth|session|encryption|signing|license) ?key|session id|(card|social security) number|credit card|(recovery|backup|reset|verification) code)s?\b|password/
+
+/** By its name alone. A date or a count about a secret is not one. */
+export function looksSecret(name: string): boolean {
+  const text = words(name).join(' ')
+  return secretWords.test(text) && !/ (at|on|date|count)$/.test(text)
+}
+
+export const looksPersonal = (name: string): boolean =>
+  /\b(e ?mail|phone|mobile|address|birth\w*|dob|salary|iban)\b/.test(words(name).join(' '))
