@@ -1,0 +1,130 @@
+// Runs in workerd, around the app under test. It counts the real database calls, holds them to D1's
+// production limits, injects faults, and lets a test move the clock.
+import { AsyncLocalStorage } from 'node:async_hooks'
+
+const current = new AsyncLocalStorage()
+const state = { clockOffset: 0, faults: {}, calls: 0, statements: [], sessions: [] }
+
+const realNow = Date.now
+Date.now = () => realNow() + state.clockOffset
+
+const never = () => new Promise((resolve) => setTimeout(resolve, 60_000))
+
+async function faulty(kind, work) {
+  const fault = state.faults[kind]
+  if (fault === 'fail') throw new Error(`Network connection lost (${kind})`)
+  return fault === 'hang' ? never() : work()
+}
+
+async function call(texts, work) {
+  state.calls++
+  const request = current.getStore()
+  if (request) request.calls++
+  state.statements = texts
+  for (const text of texts) checkArguments(text)
+  const { database, delay } = state.faults
+  if (delay) await new Promise((resolve) => setTimeout(resolve, delay))
+  const result = await faulty('database', work)
+  const writes = texts.some((text) => text.startsWith('insert into sideload_revisions'))
+  if (database === 'lose-reply' && writes) throw new Error('Network connection lost after the commit')
+  return result
+}
+
+/** Local D1 allows 127 arguments to a function, and production 32. */
+function checkArguments(text) {
+  const open = []
+  for (const [token, name] of text.matchAll(/'(?:[^']|'')*'|"(?:[^"]|"")*"|(\w*)\(|[,)]/g)) {
+    if (token.endsWith('(')) open.push({ name, count: 1 })
+    if (token === ')') open.pop()
+    if (token === ',' && open.at(-1)?.name && ++open.at(-1).count > 32) {
+      throw new Error(`D1_ERROR: too many arguments on function ${open.at(-1).name}: SQLITE_ERROR`)
+    }
+  }
+}
+
+/** Local D1 allows 4 MiB in a value, and production 2,000,000 bytes. */
+function checkValues(rows) {
+  const tooBig = (value) =>
+    typeof value === 'string' && value.length > 500_000 && Buffer.byteLength(value) > 2_000_000
+  if (rows.some((row) => Object.values(row).some(tooBig)))
+    throw new Error('D1_ERROR: string or blob too big: SQLITE_TOOBIG')
+  return rows
+}
+
+function watched(client) {
+  const prepared = (text, real) => ({
+    text,
+    real,
+    bind: (...values) => prepared(text, real.bind(...values)),
+    raw: () => call([text], async () => checkValues(await real.raw())),
+  })
+  return {
+    prepare: (text) => prepared(text, client.prepare(text)),
+    async batch(statements) {
+      const texts = statements.map(({ text }) => text)
+      const replies = await call(texts, () => client.batch(statements.map(({ real }) => real)))
+      for (const { results } of replies) checkValues(results)
+      return replies
+    },
+    withSession(constraint) {
+      state.sessions = [...state.sessions.slice(-19), constraint]
+      return watched(client.withSession(constraint))
+    },
+    getBookmark: () => client.getBookmark(),
+  }
+}
+
+// libSQL's client is the only user of fetch.
+const realFetch = globalThis.fetch
+globalThis.fetch = async (request) => {
+  const { requests } = await request.clone().json()
+  const steps = requests.flatMap(({ batch }) => batch?.steps ?? [])
+  const texts = [...requests.map(({ sql }) => sql), ...steps.map(({ stmt }) => stmt.sql)]
+  return call(
+    texts.filter((text) => text && !/^(BEGIN|COMMIT|ROLLBACK)/.test(text)),
+    () => realFetch(request),
+  )
+}
+
+const cache = caches.default
+for (const method of ['match', 'put']) {
+  const real = cache[method].bind(cache)
+  cache[method] = (...values) => faulty('cache', () => real(...values))
+}
+
+const limiter = (real) => real && { limit: (options) => faulty('limiter', () => real.limit(options)) }
+
+async function control(request, env) {
+  const { statements, advance = 0, faults = state.faults } = await request.json()
+  state.clockOffset += advance
+  state.faults = faults
+  if (!statements) return Response.json(state)
+  try {
+    const replies = await env.DB.batch(
+      statements.map(([text, ...values]) => env.DB.prepare(text).bind(...values)),
+    )
+    return Response.json({ results: replies.map(({ results }) => results) })
+  } catch (error) {
+    return Response.json({ error: error.message })
+  }
+}
+
+export function instrumented(app) {
+  let watchedEnv = null
+  return {
+    async fetch(request, env, context) {
+      if (new URL(request.url).pathname === '/__control') return control(request, env)
+      watchedEnv ??= {
+        ...env,
+        DB: watched(env.DB),
+        REQUEST_LIMITER: limiter(env.REQUEST_LIMITER),
+        PASSWORD_LIMITER: limiter(env.PASSWORD_LIMITER),
+      }
+      const counter = { calls: 0 }
+      const answer = await current.run(counter, () => app.fetch(request, watchedEnv, context))
+      const response = new Response(answer.body, answer)
+      response.headers.set('Test-Calls', String(counter.calls))
+      return response
+    },
+  }
+}

@@ -1,0 +1,101 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { build } from 'esbuild'
+import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
+import { client } from './client.ts'
+import { serveLibsql } from './hrana.ts'
+
+export const root = fileURLToPath(new URL('../..', import.meta.url))
+
+/** The `d1` and `libsql` projects run the same tests. */
+export const onLibsql = process.env.DATABASE === 'libsql'
+
+async function bundle(entry) {
+  const { outputFiles } = await build({
+    stdin: {
+      contents: `import { instrumented } from './test/support/instrumented.ts'
+        import app from './${entry}'
+        export default instrumented(app)`,
+      resolveDir: root,
+    },
+    tsconfig: join(root, 'tsconfig.json'),
+    bundle: true,
+    format: 'esm',
+    conditions: ['workerd', 'worker', 'browser'],
+    external: ['node:*', 'cloudflare:*'],
+    write: false,
+  })
+  return outputFiles[0].text
+}
+
+/**
+ * Runs a Worker in workerd on an empty database.
+ *
+ * - `entry`: its path from the project's root.
+ * - `statements`: SQL to run first, each a string or `[sql, ...values]`.
+ * - `instances`: how many isolates, which share the database and the cache.
+ * - `worker`: more of Miniflare's options for each.
+ */
+export async function startServer({ entry, statements = [], instances = 1, worker = {} }) {
+  const folder = mkdtempSync(join(tmpdir(), 'sideload-test-'))
+  const libsql = onLibsql ? await serveLibsql(join(folder, 'test.db')) : undefined
+  const script = await bundle(entry)
+  const logs = []
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      host: '127.0.0.1',
+      cf: false,
+      handleStructuredLogs: ({ message }) => logs.push(message),
+      workers: Array.from({ length: instances }, (_, index) => ({
+        name: `instance-${index}`,
+        routes: index > 0 ? [`*/__instance-${index}`] : undefined,
+        modules: true,
+        script,
+        compatibilityDate: '2026-12-01',
+        compatibilityFlags: ['nodejs_compat'],
+        d1Databases: { DB: 'test' },
+        ...worker,
+        bindings: { VERSION: { id: 'test' }, ...(libsql && { LIBSQL_URL: libsql.url }), ...worker.bindings },
+      })),
+    }),
+  )
+  const { origin } = await miniflare.ready
+  const isolates = Array.from({ length: instances }, (_, index) =>
+    client((url, init) =>
+      miniflare.dispatchFetch(url, {
+        ...init,
+        headers: { ...init.headers, 'MF-Route-Override': `instance-${index}` },
+      }),
+    ),
+  )
+
+  async function batch(list) {
+    const normal = list.map((statement) => [statement].flat())
+    if (libsql) return libsql.run(normal)
+    const { results, error } = await isolates[0].control({ statements: normal })
+    if (error) throw new Error(error)
+    return results
+  }
+  for (let start = 0; start < statements.length; start += 200)
+    await batch(statements.slice(start, start + 200))
+
+  return {
+    ...isolates[0],
+    isolates,
+    /** For clients that make their own connections. The API is under `/api` there. */
+    origin,
+    logs,
+    batch,
+    /** Plain SQL behind the API's back. Gives the rows as objects. */
+    sql: async (text, ...values) => (await batch([[text, ...values]]))[0],
+    /** Moves every isolate's clock forward. */
+    advance: (seconds) => Promise.all(isolates.map(({ control }) => control({ advance: seconds * 1000 }))),
+    async stop() {
+      await miniflare.dispose()
+      libsql?.close()
+      rmSync(folder, { recursive: true, force: true })
+    },
+  }
+}

@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs'
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+
+const here = (path: string): string => fileURLToPath(new URL(path, import.meta.url))
+const { paths } = JSON.parse(readFileSync(here('tsconfig.json'), 'utf8')).compilerOptions
+const behaviour = ['test/http/**/*.test.ts']
+
+export default defineConfig({
+  resolve: {
+    alias: Object.entries<[string]>(paths).map(([name, [path]]) => ({
+      find: new RegExp(`^${name}$`),
+      replacement: here(path),
+    })),
+  },
+  test: {
+    // Generous, since they only catch a hang: speed is for the benchmarks.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    maxWorkers: 2,
+    projects: [
+      { extends: true, test: { name: 'd1', include: behaviour, env: { DATABASE: 'd1' } } },
+      { extends: true, test: { name: 'libsql', include: behaviour, env: { DATABASE: 'libsql' } } },
+      { extends: true, test: { name: 'product', include: ['test/**/*.test.ts'], exclude: behaviour } },
+    ],
+  },
+})
