@@ -1,0 +1,105 @@
+import { rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
+import { expect, test } from 'vitest'
+import { mockCloudflare } from './cloudflare.ts'
+import { edit, referenceProject, sideload, temporaryFolder } from './support.ts'
+
+const timeout = 240_000
+const count = (db: DatabaseSync, from: string): unknown =>
+  db.prepare(`SELECT count(*) AS n FROM ${from}`).get()?.n
+const searchObjects = `sqlite_master WHERE name LIKE 'sideload_search_%'`
+
+/** How many rows of the search index have a word. */
+function found(db: DatabaseSync, word: string): unknown {
+  const index = db.prepare(`SELECT name FROM sqlite_master WHERE sql LIKE 'create virtual%'`).get()?.name
+  return count(db, `"${index}"('${word}')`)
+}
+
+test('--remote creates, migrates and loads D1 through Wrangler', { timeout }, async () => {
+  using cloudflare = await mockCloudflare()
+  const { db, settings } = cloudflare
+  const root = referenceProject()
+
+  expect(await sideload(root, 'migrate --remote', settings).ends()).toContain(
+    'Created the D1 database sideload',
+  )
+  expect(db.prepare('SELECT name FROM d1_migrations').get()).toEqual({ name: '0000_create_tables.sql' })
+  expect(count(db, 'articles')).toBe(0)
+  expect(await sideload(root, 'migrate --remote', settings).ends()).toContain('Nothing to migrate')
+  expect(cloudflare.databases).toHaveLength(1)
+
+  await sideload(root, 'load schema/seed.sql --remote', settings).ends()
+  expect(count(db, 'articles')).toBe(46)
+  expect(found(db, 'sourdough')).toBeGreaterThan(0)
+  expect(await sideload(root, 'load schema/seed.sql --remote', settings).ends(1)).toContain(
+    'already has rows',
+  )
+
+  writeFileSync(
+    join(root, 'schema/migrations/9000_clash.sql'),
+    'CREATE TABLE extra (a); UPDATE tags SET name = 1',
+  )
+  expect(await sideload(root, 'migrate --remote', settings).ends(1)).toMatch(/9000_clash.sql failed.*UNIQUE/s)
+  expect(count(db, `sqlite_master WHERE name = 'extra'`)).toBe(0)
+})
+
+test('LIBSQL_URL takes the commands to libSQL', { timeout }, async () => {
+  const root = referenceProject()
+  const path = join(temporaryFolder(), 'libsql.db')
+  const run = (args: string, status?: number) =>
+    sideload(root, args, { LIBSQL_URL: `file:${path}` }).ends(status)
+
+  await run('load schema/seed.sql')
+  using db = new DatabaseSync(path)
+  expect(count(db, 'articles')).toBe(46)
+
+  await run('search drop')
+  expect(count(db, searchObjects)).toBe(0)
+  expect(await run('migrate')).toContain('Updated the search index')
+  expect(found(db, 'starter')).toBeGreaterThan(0)
+  expect(await run('start', 1)).toContain('A Worker cannot open a file: URL')
+})
+
+test('a migration may drop a column that the search index covered', { timeout }, async () => {
+  const root = referenceProject()
+  await sideload(root, 'load schema/seed.sql').ends()
+  edit(
+    join(root, 'functions/resources/articles.ts'),
+    'body: { translated: true, search: true }',
+    'body: true',
+  )
+  writeFileSync(
+    join(root, 'schema/migrations/9000_drop.sql'),
+    'ALTER TABLE article_translations DROP COLUMN body',
+  )
+  expect(await sideload(root, 'migrate').ends()).toBe('Applied 9000_drop.sql\nUpdated the search index\n')
+  expect(await sideload(root, 'migrate').ends()).toContain('Nothing to migrate')
+  expect(await sideload(root, 'search rebuild').ends()).toContain('Rebuilt')
+})
+
+test('check and migrate refuse a migration that loses rows', { timeout }, async () => {
+  const root = referenceProject()
+  const path = join(root, 'schema/migrations/9000_drop.sql')
+  writeFileSync(path, 'DROP TABLE projects')
+  expect(await sideload(root, 'check').ends(1)).toContain('would delete or unlink rows of todos')
+  expect(await sideload(root, 'migrate').ends(1)).toContain('No migration was applied')
+  rmSync(path)
+
+  edit(
+    join(root, 'functions/api.ts'),
+    'languages: { en,',
+    `languages: { en: { ...en, untranslated: 'Text' },`,
+  )
+  expect(await sideload(root, 'check').ends(1)).toContain('untranslated')
+})
+
+test('a load that fails leaves the database empty', { timeout }, async () => {
+  const root = referenceProject()
+  const tag = `INSERT INTO tags VALUES (1, 'a');\n`
+  writeFileSync(join(root, 'bad.sql'), `BEGIN;${tag}COMMIT;\n${tag}`)
+  expect(await sideload(root, 'load bad.sql').ends(1)).toContain('bad.sql, line 3: UNIQUE')
+  writeFileSync(join(root, 'bad.sql'), `${tag}INSERT INTO article_tags VALUES (7, 1)`)
+  expect(await sideload(root, 'load bad.sql').ends(1)).toContain('refers to a missing row of articles')
+  await sideload(root, 'load schema/seed.sql').ends()
+})

@@ -1,0 +1,153 @@
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { DatabaseSync } from 'node:sqlite'
+import { gzipSync } from 'node:zlib'
+import { describe, expect, test } from 'vitest'
+import { writeProject } from '../../src/cli/init/write-project.ts'
+import { readStatements } from '../../src/cli/sql/read.ts'
+import { awkwardSql, repository, sideload, temporaryFolder } from './support.ts'
+
+function file(content: string | Uint8Array): string {
+  const path = join(temporaryFolder(), 'source')
+  writeFileSync(path, content)
+  return path
+}
+
+function imported(from?: string) {
+  const root = temporaryFolder()
+  const report = writeProject(root, from)
+  return { root, report, read: (path: string) => readFileSync(join(root, path), 'utf8') }
+}
+
+function databaseBytes(sql: string): Buffer {
+  const path = join(temporaryFolder(), 'source.db')
+  using db = new DatabaseSync(path)
+  db.exec(sql)
+  return readFileSync(path)
+}
+
+describe('an awkward schema', () => {
+  const { root, report, read } = imported(awkwardSql)
+
+  test.each([
+    'order.type is orderType: type is reserved',
+    'order.id is orderId2: id is reserved',
+    'order.名前 is column8: a name is ASCII',
+    'operations is operationRecords: operations is reserved',
+    'users.password_hash: it looks like a secret',
+    'users.apiKey: it looks like a secret',
+    'sessions: it looks like a table of secrets',
+    'view paid_orders',
+    'trigger log_orders',
+    'table finder: it is virtual',
+    'index users_lower_email',
+    'the collations of region',
+    'foreign key notes.topic_id: there is no table gone',
+    'notes.user_id has a dangling reference to users in 1 row',
+    'log has a new key column, id: it has no primary key',
+    'labels has a new key column, id: its primary key labels.name is null',
+    'operations takes its ids from operations.sku',
+    'order.doubled was generated',
+    'log.value: mixes blob and integer and real and text values',
+    'order.created_at: dates stored as text, served as they are written, which will not sort by time',
+  ])('reports: %s', (line) => {
+    expect(report).toContain(line)
+  })
+
+  test('reports only the foreign keys that lack an index', () => {
+    const listed = /without an index.*\n((?: {2}.*\n)+)/.exec(report)?.[1]
+    expect(listed).toContain('flights.destination_code')
+    expect(listed).not.toMatch(/origin_code|Order Details/)
+  })
+
+  test('names both directions of each foreign key', () => {
+    const names = (type: string) =>
+      read(`functions/resources/${type}.ts`).match(/\w+: (belongs|has|many)\w+/g)
+    expect(names('regions')).toEqual([
+      'parent: belongsTo',
+      'children: hasMany',
+      'flightsByOrigin: hasMany',
+      'flightsByDestination: hasMany',
+    ])
+    expect(names('users')).toEqual(
+      expect.arrayContaining(['followers: manyToMany', 'followees: manyToMany', 'teamByLead: hasOne']),
+    )
+  })
+
+  test('keeps checks, defaults and delete actions', () => {
+    const tables = read('schema/tables.ts')
+    expect(tables).toContain('sql`length("select") < 50`')
+    expect(tables).toContain(`.default('none')`)
+    expect(tables).toContain(`{ onDelete: 'cascade' }`)
+  })
+
+  test('no statement is too long for D1, and git ignores the rows', () => {
+    const sizes = [...readStatements(join(root, 'schema/seed.sql'))].map(({ sql }) => Buffer.byteLength(sql))
+    expect(Math.max(...sizes)).toBeLessThan(100_000)
+    expect(read('.gitignore')).toContain('schema/seed.sql')
+  })
+
+  test('a byte-order mark and CRLF change nothing', () => {
+    const windows = imported(file(`\ufeff${readFileSync(awkwardSql, 'utf8').replaceAll('\n', '\r\n')}`))
+    for (const path of ['schema/seed.sql', 'schema/tables.ts']) expect(windows.read(path)).toBe(read(path))
+  })
+})
+
+test('a table past 100 columns keeps its key and names the rest', () => {
+  const columns = Array.from({ length: 101 }, (_, index) => `c${index + 1}`)
+  const { report } = imported(file(`CREATE TABLE wide (${columns}, k INTEGER PRIMARY KEY)`))
+  expect(report).toContain('wide.(c100, c101): D1 allows 100 columns')
+})
+
+test('text that is not Unicode and rows too large for D1 are named', () => {
+  const rows = `(CAST(x'e9' AS TEXT), NULL), ('', zeroblob(2000001))`
+  const { report } = imported(file(`CREATE TABLE t (a TEXT, b BLOB); INSERT INTO t VALUES ${rows}`))
+  expect(report).toContain('t.a: some text is not valid Unicode')
+  expect(report).toContain('t: 1 row over 2 MB')
+})
+
+test('reads rows that are still in a write-ahead log, and changes no file of the source', () => {
+  const [live, folder] = [temporaryFolder(), temporaryFolder()]
+  using db = new DatabaseSync(join(live, 'db'))
+  db.exec(`PRAGMA journal_mode = WAL; CREATE TABLE t ("a;b"); INSERT INTO t VALUES ('in the log')`)
+  for (const name of ['db', 'db-wal']) copyFileSync(join(live, name), join(folder, name))
+  const snapshot = () => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'hex')])
+  const before = snapshot()
+  expect(imported(join(folder, 'db')).read('schema/seed.sql')).toContain('in the log')
+  expect(snapshot()).toEqual(before)
+})
+
+test('without a file it makes a starter, whose rows are committed', () => {
+  const { report, read } = imported()
+  expect(report).toBe('Imported 5 rows of 2 tables as 2 read-only resources.')
+  expect(read('.gitignore')).not.toContain('seed.sql')
+})
+
+const large = 'CREATE TABLE t (a); INSERT INTO t VALUES (zeroblob(50000))'
+
+test.each([
+  ['an empty file', '', /is empty/],
+  ['a CSV file', 'id,name\n1,a\n', /neither a SQLite database nor a SQL dump/],
+  ['an image', Buffer.from('89504e470d0a1a0a0000000d', 'hex'), /is not SQL text/],
+  ['a compressed dump', gzipSync('CREATE TABLE t (a)'), /gzip/],
+  ['a MySQL dump', 'CREATE TABLE t (a int) ENGINE=InnoDB;', /Only SQLite's dialect/],
+  ['a dump with a fault', 'CREATE TABLE t (a);\n\nINSERT INTO u VALUES (1);', /line 3: no such table: u/],
+  ['a dump that was cut short', 'BEGIN;\nCREATE TABLE t (a);\nINSERT INTO t VALUES (1);', /cut short/],
+  ['a dump with CR line ends', 'CREATE TABLE t (a);\r-- rows\rINSERT INTO t VALUES (1);', /CR alone/],
+  ['a dump that attaches a file', `ATTACH ':memory:' AS other;`, /may not attach/],
+  ['a database that was cut short', databaseBytes(large).subarray(0, 9000), /damaged SQLite database/],
+  ['a database without tables', databaseBytes('PRAGMA user_version = 1'), /has no tables/],
+])('refuses %s', (_, content, message) => {
+  expect(() => imported(file(content))).toThrow(message)
+})
+
+test('init leaves nothing behind when it fails, and never writes into a project', async () => {
+  const parent = temporaryFolder()
+  const failed = await sideload(repository, `init ${parent}/new/api --from ${parent}/missing.db`).ends(1)
+  expect(failed).toBe(`${parent}/missing.db does not exist.\n`)
+  expect(readdirSync(parent)).toEqual([])
+
+  writeFileSync(join(parent, 'mine.txt'), 'mine')
+  expect(await sideload(repository, `init ${parent}`).ends(1)).toContain('is not an empty folder')
+  expect(readdirSync(parent)).toEqual(['mine.txt'])
+}, 30_000)

@@ -1,0 +1,92 @@
+import { execFileSync } from 'node:child_process'
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { beforeAll, expect, test, vi } from 'vitest'
+import { mockCloudflare } from './cloudflare.ts'
+import { compareAwkward, compareChinook } from './compare.ts'
+import { awkwardSql, type Environment, Running, repository, temporaryFolder } from './support.ts'
+
+vi.setConfig({ testTimeout: 600_000, hookTimeout: 120_000 })
+
+const chinook = join(repository, '../shared/data/chinook/chinook.sqlite')
+const noChinook = `${chinook} is absent`
+
+/** A newcomer has the system's Node, not this checkout's. */
+const newcomer = {
+  PATH: process.env.PATH?.split(delimiter)
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(delimiter),
+  npm_config_prefer_offline: 'true',
+}
+const typed = (cwd: string, command: string, settings?: Environment): Running =>
+  new Running(cwd, ['sh', '-c', command], { ...newcomer, ...settings })
+
+const checkout = temporaryFolder()
+let tarball: string
+
+// A repository of the working tree, so that uncommitted changes are tested too.
+beforeAll(async () => {
+  const listed = execFileSync('git', ['ls-files', '-coz', '--exclude-standard'], { cwd: repository })
+  for (const path of listed.toString().split('\0')) {
+    if (path && existsSync(join(repository, path))) cpSync(join(repository, path), join(checkout, path))
+  }
+  const identity = '-c user.name=Test -c user.email=test@example.com -c commit.gpgsign=false'
+  await typed(checkout, `git init -q && git add . && git ${identity} commit -qm Test`).ends()
+  symlinkSync(join(repository, 'node_modules'), join(checkout, 'node_modules'))
+  await typed(checkout, 'npm pack').ends()
+  tarball = join(checkout, readdirSync(checkout).find((name) => name.endsWith('.tgz')) ?? '')
+})
+
+/** The two commands of the manual, in an empty folder. */
+async function initAndStart(source: string, from: string) {
+  const folder = temporaryFolder()
+  const init = `npx --yes --package='${source}' sideload init 'my api' --from '${from}'`
+  const report = await typed(folder, init).ends()
+  const root = join(folder, 'my api')
+  const server = typed(root, 'npm start')
+  return { root, report, server, api: `${await server.ready()}/api` }
+}
+
+test.for(['tarball', 'git URL'])('from the %s, every row of Chinook is served', async (kind, { skip }) => {
+  skip(!existsSync(chinook), noChinook)
+  const { report, server, api } = await initAndStart(
+    kind === 'tarball' ? tarball : `git+file://${checkout}`,
+    chinook,
+  )
+  expect(report).toContain('Imported 15,607 rows of 11 tables as 10 read-only resources')
+  expect(await compareChinook(api, chinook)).toBe(15_607)
+  await server.stop()
+})
+
+test('an awkward schema is served, passes its own checks and can be deployed', async () => {
+  const { root, server, api } = await initAndStart(tarball, awkwardSql)
+  await compareAwkward(api)
+  expect((await fetch(`${api}/flights/1`, { method: 'DELETE' })).status).toBe(405)
+  await typed(root, `npm run sideload -- smoke ${api}`).ends()
+  await server.stop()
+
+  expect(await typed(root, 'npm run generate').ends()).toContain('No schema changes')
+  expect(await typed(root, 'npm run ci', { WRANGLER_HIDE_BANNER: 'true' }).ends()).toContain(
+    'env.DB (my-api)',
+  )
+  const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'))
+  expect(packages['node_modules/sideload'].resolved).toMatch(/^file:vendor\//)
+
+  using cloudflare = await mockCloudflare()
+  await typed(root, 'npm run sideload -- migrate --remote', cloudflare.settings).ends()
+  await typed(root, 'npm run sideload -- load schema/seed.sql --remote', cloudflare.settings).ends()
+  const loaded = `SELECT length(content) AS bytes, (SELECT seq FROM sqlite_sequence WHERE name = 'order') AS seq FROM files`
+  expect(cloudflare.db.prepare(loaded).all()).toEqual([{ bytes: 150_002, seq: 9 }])
+
+  // The package's types are real, and nothing but its entry points can be reached.
+  writeFileSync(
+    join(root, 'functions/wrong.ts'),
+    `import { resource } from 'sideload'
+    import { searchIndex } from 'sideload/dist/tooling.js'
+    import { users } from '../schema/tables.ts'
+    resource(users, { attributes: { emial: true }, access: {} })`,
+  )
+  const errors = await typed(root, 'npm run check || true').ends()
+  expect(errors).toMatch(/wrong\.ts\(2,.*Cannot find module/)
+  expect(errors).toMatch(/wrong\.ts\(4,/)
+})

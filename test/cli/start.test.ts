@@ -1,0 +1,103 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, expect, test, vi } from 'vitest'
+import { smoke } from '../../src/cli/commands/smoke.ts'
+import { edit, Running, referenceProject, sideload, temporaryFolder } from './support.ts'
+
+vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 })
+
+const root = referenceProject()
+let server: Running
+let origin: string
+
+beforeAll(async () => {
+  server = sideload(root, 'start')
+  origin = await server.ready()
+})
+
+interface Document {
+  data: { attributes: Record<string, unknown> }
+  meta: { total: number }
+}
+
+const read = async (url: string, headers = {}) => (await (await fetch(url, { headers })).json()) as Document
+const tagName = async (base: string) => (await read(`${base}/api/tags/1`)).data.attributes.name
+
+test('serves the sample data, its accounts and the static assets', async () => {
+  expect((await read(`${origin}/api/articles`)).meta.total).toBe(42)
+  const Authorization = `Basic ${btoa('one@example.com:sample-password')}`
+  expect((await read(`${origin}/api/projects/Garden/todos`, { Authorization })).meta.total).toBe(3)
+  expect(await (await fetch(`${origin}/assets/swagger-ui-bundle.js`)).text()).toContain('SwaggerUIBundle')
+  expect(server.output).toContain(`${origin.replace('127.0.0.1', 'localhost')}/api/articles`)
+})
+
+test('the smoke test takes the site or the API, and fails elsewhere', async () => {
+  expect(await sideload(root, `smoke ${origin}`).ends()).toContain(`ok  ${origin}/api/articles`)
+  await sideload(root, `smoke ${origin}/api/v1/`).ends()
+  await expect(smoke(`${origin}/nothing`, 0)).rejects.toThrow(/health.*404/)
+  expect(await sideload(root, 'smoke example').ends(1)).toContain('is not an http or https URL')
+})
+
+test('a second server has its own data, and needs its own port', async () => {
+  const STATE_DIR = temporaryFolder()
+  const { port } = new URL(origin)
+  expect(await sideload(root, 'start', { STATE_DIR, PORT: port }).ends(1)).toContain(`Port ${port} is in use`)
+
+  const second = sideload(root, 'start', { STATE_DIR })
+  const other = await second.ready()
+  expect(await tagName(other)).toBe('edge')
+  const rename = `UPDATE tags SET name = 'renamed' WHERE id = 1`
+  const wrangler = [
+    process.execPath,
+    'node_modules/wrangler/bin/wrangler.js',
+    'd1',
+    'execute',
+    'DB',
+    '--json',
+  ]
+  await new Running(root, [...wrangler, '--local', '--persist-to', STATE_DIR, '--command', rename]).ends()
+  expect(await tagName(other)).toBe('edge')
+
+  await sideload(root, 'invalidate', { STATE_DIR }).ends()
+  await expect.poll(() => tagName(other), { timeout: 20_000, interval: 250 }).toBe('renamed')
+  expect(await tagName(origin)).toBe('edge')
+  await second.stop()
+})
+
+test('changed code is never answered from the cache, after a reload or a restart', async () => {
+  const path = join(root, 'functions/resources/people.ts')
+  const fields = async () => Object.keys((await read(`${origin}/api/people/1`)).data.attributes)
+  expect(await fields()).toContain('twitter')
+
+  edit(path, 'twitter: {', 'misspelt: {')
+  await server.printed(/Not reloaded.*misspelt/)
+  expect(await fields()).toContain('twitter')
+
+  edit(path, 'misspelt: {', 'handle: { column: table.twitter,')
+  await server.printed(/Reloaded/)
+  expect(await fields()).toContain('handle')
+
+  await server.stop()
+  edit(path, 'handle: {', 'alias: {')
+  server = sideload(root, 'start', { PORT: new URL(origin).port })
+  await server.ready()
+  expect(await fields()).toContain('alias')
+  expect(server.output).not.toContain('seed.sql')
+})
+
+test('openapi writes what the server serves', async () => {
+  await sideload(root, 'openapi').ends()
+  const written = JSON.parse(readFileSync(join(root, 'openapi/v1.json'), 'utf8'))
+  const served = (await (await fetch(`${origin}/api/v1/openapi.json`)).json()) as typeof written
+  expect(written.info.version).toBe('1')
+  expect({ ...written, servers: [] }).toEqual({ ...served, servers: [] })
+})
+
+test.each([
+  ['deploy', 'There is no command deploy'],
+  ['load', 'Usage: sideload load <file>'],
+  ['start --remote', 'Usage: sideload start'],
+  ['migrate --remtoe', `Unknown option '--remtoe'`],
+])('%s is refused', async (args, message) => {
+  expect(await sideload(root, args).ends(1)).toContain(message)
+})
