@@ -1,5 +1,5 @@
-import { Hono } from 'hono'
 import { byHost } from 'sideload'
+import { site } from 'sideload/site'
 import api from './api.ts'
 
-export default byHost({ api, site: new Hono() })
+export default byHost({ api, site: site(api) })

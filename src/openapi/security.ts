@@ -1,0 +1,34 @@
+import type { Scheme } from '../declare/context.ts'
+import type { Action } from '../declare/resource.ts'
+import type { Model } from '../model/model.ts'
+import type { Entity, Realm } from '../model/types.ts'
+import { never, Scope } from '../plan/scope.ts'
+
+/** Whether the rule lets an anonymous caller at any rows. */
+export function isOpen(model: Model, entity: Entity, action: Action | 'read'): boolean {
+  try {
+    return new Scope(model, null, model.defaultLanguage).allows(entity, action) !== never
+  } catch {
+    // A rule may refuse by throwing.
+    return false
+  }
+}
+
+/** `body` is absent: OpenAPI has no scheme for credentials in a body. */
+export const securitySchemes: Partial<Record<Scheme, object>> = {
+  bearer: { type: 'http', scheme: 'bearer', description: "A token's secret." },
+  basic: { type: 'http', scheme: 'basic', description: 'A login and its password.' },
+  token: {
+    type: 'apiKey',
+    in: 'header',
+    name: 'Authorization',
+    description: 'Write `Token token=<secret>`.',
+  },
+}
+
+/** The alternatives that an operation takes. The empty one is no credentials at all. */
+export function securityOf(model: Model, { name, schemes }: Realm, open: boolean): object {
+  if (!model.options.authenticate) return { security: [] }
+  const named = schemes.filter((scheme) => scheme in securitySchemes).map((scheme) => ({ [scheme]: [] }))
+  return { security: open ? [{}, ...named] : named, 'x-realm': name }
+}

@@ -1,0 +1,22 @@
+import type { JSX } from 'hono/jsx/jsx-runtime'
+
+export interface Choice {
+  label: string
+  href: string
+  current?: boolean
+}
+
+export function Choices({ title, choices }: { title: string; choices: readonly Choice[] }): JSX.Element {
+  return (
+    <nav class="choices" aria-label={title}>
+      <span>{title}</span>
+      <div>
+        {choices.map(({ label, href, current }) => (
+          <a href={href} aria-current={current ? 'true' : undefined}>
+            {label}
+          </a>
+        ))}
+      </div>
+    </nav>
+  )
+}

@@ -1,0 +1,26 @@
+import type { Child } from 'hono/jsx'
+
+interface Head {
+  title: string
+  language: string
+  stylesheets: readonly string[]
+}
+
+export function htmlDocument({ title, language, stylesheets }: Head, body: Child): string {
+  const html = (
+    <html lang={language}>
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <title>{title}</title>
+        {/* Without an icon, browsers ask for /favicon.ico. */}
+        <link rel="icon" href="data:," />
+        {stylesheets.map((href) => (
+          <link rel="stylesheet" href={href} />
+        ))}
+      </head>
+      <body>{body}</body>
+    </html>
+  )
+  return `<!doctype html>${html}`
+}

@@ -1,0 +1,45 @@
+import { type Context, Hono } from 'hono'
+import { engineOf } from '../api.ts'
+import { frontPage } from './front-page.tsx'
+import { referencePage, referenceScript } from './reference.tsx'
+import { siteStylesheet } from './style.ts'
+
+const policy =
+  "default-src 'none'; style-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+
+const headers = (type: string, allowed = ''): Record<string, string> => ({
+  'Content-Type': `${type}; charset=utf-8`,
+  'Content-Security-Policy': policy + allowed,
+  'Cache-Control': 'public, max-age=0, must-revalidate',
+  'X-Content-Type-Options': 'nosniff',
+})
+
+/**
+ * The pages for people: a front page at `/` and the interactive reference at `/docs`. They expect the API
+ * under `/api`, where `byHost` puts it, and Swagger UI among the static assets.
+ *
+ * @example
+ * export default byHost({ api, site: site(api) })
+ */
+export function site<Env extends object>(api: Hono<{ Bindings: Env }>): Hono {
+  const engine = engineOf(api)
+  const { versions, defaultVersion } = engine.model
+
+  function reference(c: Context): Response | Promise<Response> {
+    const asked = c.req.query('version') ?? String(defaultVersion.number)
+    const version = versions.find(({ number }) => String(number) === asked)
+    if (!version) return c.notFound()
+    return c.body(
+      referencePage(engine, version),
+      200,
+      headers('text/html', "; script-src 'self'; connect-src 'self'"),
+    )
+  }
+
+  return new Hono()
+    .get('/', (c) => c.body(frontPage(engine, new URL(c.req.url).origin), 200, headers('text/html')))
+    .get('/docs', reference)
+    .get('/docs/', reference)
+    .get('/docs/start.js', (c) => c.body(referenceScript, 200, headers('text/javascript')))
+    .get('/site.css', (c) => c.body(siteStylesheet, 200, headers('text/css')))
+}

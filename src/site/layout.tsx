@@ -1,0 +1,27 @@
+import type { Child } from 'hono/jsx'
+import { htmlDocument } from '../render/html/document.tsx'
+
+/** Where `byHost` serves the API on the site's hosts. */
+export const apiPath = '/api'
+
+interface Layout {
+  title: string
+  /** The API's name, which leads to the front page. */
+  name: string
+  navigation: Child
+  /** They come before the site's own, which overrides them. */
+  stylesheets?: readonly string[]
+}
+
+export function layout({ title, name, navigation, stylesheets = [] }: Layout, content: Child): string {
+  return htmlDocument(
+    { title, language: 'en', stylesheets: [...stylesheets, '/site.css'] },
+    <>
+      <header class="top">
+        <a href="/">{name}</a>
+        {navigation}
+      </header>
+      {content}
+    </>,
+  )
+}
