@@ -16,6 +16,8 @@ const missing = Object.keys({ ...dependencies, ...devDependencies })
 
 if (missing) {
   console.error('Installing dependencies…')
-  const install = 'npm install --include=dev --no-audit --no-fund --loglevel=error'
+  // `npm install` may rewrite the lockfile, which a fresh clone should not find changed.
+  const isFresh = existsSync('package-lock.json') && !existsSync('node_modules')
+  const install = `npm ${isFresh ? 'ci' : 'install'} --include=dev --no-audit --no-fund --loglevel=error`
   process.exit(spawnSync(install, { shell: true, stdio: 'inherit' }).status ?? 1)
 }

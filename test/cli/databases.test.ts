@@ -5,7 +5,6 @@ import { expect, test } from 'vitest'
 import { mockCloudflare } from './cloudflare.ts'
 import { edit, referenceProject, sideload, temporaryFolder } from './support.ts'
 
-const timeout = 240_000
 const count = (db: DatabaseSync, from: string): unknown =>
   db.prepare(`SELECT count(*) AS n FROM ${from}`).get()?.n
 const searchObjects = `sqlite_master WHERE name LIKE 'sideload_search_%'`
@@ -16,7 +15,7 @@ function found(db: DatabaseSync, word: string): unknown {
   return count(db, `"${index}"('${word}')`)
 }
 
-test('--remote creates, migrates and loads D1 through Wrangler', { timeout }, async () => {
+test('--remote creates, migrates and loads D1 through Wrangler', async () => {
   using cloudflare = await mockCloudflare()
   const { db, settings } = cloudflare
   const root = referenceProject()
@@ -44,7 +43,7 @@ test('--remote creates, migrates and loads D1 through Wrangler', { timeout }, as
   expect(count(db, `sqlite_master WHERE name = 'extra'`)).toBe(0)
 })
 
-test('LIBSQL_URL takes the commands to libSQL', { timeout }, async () => {
+test('LIBSQL_URL takes the commands to libSQL', async () => {
   const root = referenceProject()
   const path = join(temporaryFolder(), 'libsql.db')
   const run = (args: string, status?: number) =>
@@ -61,7 +60,7 @@ test('LIBSQL_URL takes the commands to libSQL', { timeout }, async () => {
   expect(await run('start', 1)).toContain('A Worker cannot open a file: URL')
 })
 
-test('a migration may drop a column that the search index covered', { timeout }, async () => {
+test('a migration may drop a column that the search index covered', async () => {
   const root = referenceProject()
   await sideload(root, 'load schema/seed.sql').ends()
   edit(
@@ -78,7 +77,7 @@ test('a migration may drop a column that the search index covered', { timeout },
   expect(await sideload(root, 'search rebuild').ends()).toContain('Rebuilt')
 })
 
-test('check and migrate refuse a migration that loses rows', { timeout }, async () => {
+test('check and migrate refuse a migration that loses rows', async () => {
   const root = referenceProject()
   const path = join(root, 'schema/migrations/9000_drop.sql')
   writeFileSync(path, 'DROP TABLE projects')
@@ -94,7 +93,7 @@ test('check and migrate refuse a migration that loses rows', { timeout }, async 
   expect(await sideload(root, 'check').ends(1)).toContain('untranslated')
 })
 
-test('a load that fails leaves the database empty', { timeout }, async () => {
+test('a load that fails leaves the database empty', async () => {
   const root = referenceProject()
   const tag = `INSERT INTO tags VALUES (1, 'a');\n`
   writeFileSync(join(root, 'bad.sql'), `BEGIN;${tag}COMMIT;\n${tag}`)

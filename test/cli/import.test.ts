@@ -150,4 +150,4 @@ test('init leaves nothing behind when it fails, and never writes into a project'
   writeFileSync(join(parent, 'mine.txt'), 'mine')
   expect(await sideload(repository, `init ${parent}`).ends(1)).toContain('is not an empty folder')
   expect(readdirSync(parent)).toEqual(['mine.txt'])
-}, 30_000)
+})

@@ -6,7 +6,7 @@ import { mockCloudflare } from './cloudflare.ts'
 import { compareAwkward, compareChinook } from './compare.ts'
 import { awkwardSql, type Environment, Running, repository, temporaryFolder } from './support.ts'
 
-vi.setConfig({ testTimeout: 600_000, hookTimeout: 120_000 })
+vi.setConfig({ testTimeout: 600_000 })
 
 const chinook = join(repository, '../shared/data/chinook/chinook.sqlite')
 const noChinook = `${chinook} is absent`
@@ -61,6 +61,9 @@ test.for(['tarball', 'git URL'])('from the %s, every row of Chinook is served', 
 test('an awkward schema is served, passes its own checks and can be deployed', async () => {
   const { root, server, api } = await initAndStart(tarball, awkwardSql)
   await compareAwkward(api)
+  const reference = await (await fetch(new URL('/docs', api))).text()
+  expect(reference).toContain('/assets/swagger-ui-bundle.js')
+  expect((await fetch(new URL('/assets/swagger-ui-bundle.js', api))).status).toBe(200)
   expect((await fetch(`${api}/flights/1`, { method: 'DELETE' })).status).toBe(405)
   await typed(root, `npm run sideload -- smoke ${api}`).ends()
   await server.stop()

@@ -44,7 +44,7 @@ test('refuses the rebuild that loses rows on D1, and its advice keeps them', asy
     { replies: 1, voted: 2 },
   ])
   expect(problems(schema, `${before}${rebuildPosts}`)).toHaveLength(1)
-}, 60_000)
+})
 
 test('refuses a rebuild that cascades into its own replacement', () => {
   const columns = (parent: string) => `id INTEGER PRIMARY KEY, parent REFERENCES ${parent} ON DELETE CASCADE`

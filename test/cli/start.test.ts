@@ -1,10 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { beforeAll, expect, test, vi } from 'vitest'
+import { beforeAll, expect, test } from 'vitest'
 import { smoke } from '../../src/cli/commands/smoke.ts'
 import { edit, Running, referenceProject, sideload, temporaryFolder } from './support.ts'
-
-vi.setConfig({ testTimeout: 120_000, hookTimeout: 120_000 })
 
 const root = referenceProject()
 let server: Running
@@ -91,6 +89,13 @@ test('openapi writes what the server serves', async () => {
   const served = (await (await fetch(`${origin}/api/v1/openapi.json`)).json()) as typeof written
   expect(written.info.version).toBe('1')
   expect({ ...written, servers: [] }).toEqual({ ...served, servers: [] })
+})
+
+test('the server ends when npm alone is told to', async () => {
+  const npm = new Running(root, ['npm', 'start'], { STATE_DIR: temporaryFolder() })
+  const address = await npm.ready()
+  await npm.stop('alone')
+  await expect(fetch(address)).rejects.toThrow('fetch failed')
 })
 
 test.each([

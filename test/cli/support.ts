@@ -35,7 +35,8 @@ export function referenceProject(): string {
   for (const path of [...paths, 'package.json', 'package-lock.json']) {
     cpSync(join(repository, path), join(root, path), { recursive: true })
   }
-  edit(join(root, 'package.json'), '"presideload"', '"unused"')
+  // Installing from here would change the checkout's.
+  writeFileSync(join(root, 'scripts/install.js'), '')
   symlinkSync(join(repository, 'node_modules'), join(root, 'node_modules'))
   return root
 }
@@ -78,8 +79,9 @@ export class Running {
     return (await this.printed(/Ready on (\S+)\. /))[1] as string
   }
 
-  async stop(): Promise<void> {
-    if (running.has(this) && this.#child.pid) process.kill(-this.#child.pid)
+  async stop(reach: 'group' | 'alone' = 'group'): Promise<void> {
+    const { pid } = this.#child
+    if (running.has(this) && pid) process.kill(reach === 'group' ? -pid : pid)
     await this.status
   }
 

@@ -18,6 +18,7 @@ export async function start(root: string): Promise<void> {
   const port = process.env.PORT || '8787'
   if (!/^\d+$/.test(port) || Number(port) > 65535)
     throw new Failure(`PORT must be from 0 to 65535, not ${port}.`)
+  if (process.env.npm_lifecycle_event) endWithParent()
   const { options, folders } = await prepare(root, Number(port))
   const miniflare = new Miniflare(options)
   const url = await miniflare.ready.catch((error) => {
@@ -37,6 +38,12 @@ export async function start(root: string): Promise<void> {
     }
   })
   await printAddresses(url)
+}
+
+/** npm passes a signal to its shell, which ends without passing it on. */
+function endWithParent(): void {
+  const parent = process.ppid
+  setInterval(() => process.ppid !== parent && process.exit(), 250).unref()
 }
 
 async function prepare(

@@ -49,7 +49,7 @@ export function readIndexes(db: DatabaseSync, table: Table, names: Names, report
 export function readChecks(db: DatabaseSync, table: Table, createSql: string, report: Report): string[] {
   const all = tokens(createSql)
   const columns = table.columns.map(({ name, addedFrom }) => addedFrom ?? quoteName(name)).join(', ')
-  const rows = `(SELECT ${columns} FROM ${quoteName(table.name)})`
+  const rows = `(SELECT ${columns} FROM ${quoteName(table.name)}) AS ${quoteName(table.name)}`
   return all.flatMap(({ text }, start) => {
     if (!/^check$/i.test(text)) return []
     let depth = 0

@@ -19,6 +19,7 @@ const sharedFiles = [
   '.github/workflows/deploy.yml',
   'drizzle.config.ts',
   'functions/env.ts',
+  'functions/index.ts',
   'scripts/install.js',
 ]
 /** SQLITE_CORRUPT and SQLITE_NOTADB. */
