@@ -1,0 +1,41 @@
+import type { Model } from '../model/model.ts'
+import type { Resource, View } from '../model/types.ts'
+import type { Schema } from './schema.ts'
+
+type Section = 'schemas' | 'parameters' | 'responses' | 'headers'
+
+/** A document in the making. A component is built when something first refers to it, so none is unused. */
+export class Draft {
+  readonly model: Model
+  readonly view: View
+  readonly resources: Resource[]
+  readonly #sections = new Map<Section, Map<string, Schema>>()
+
+  constructor(model: Model, view: View) {
+    this.model = model
+    this.view = view
+    this.resources = [...view.resources.values()]
+  }
+
+  /** A type's own components are named `type.part`, and shared ones have no dot, so no type can clash with them. */
+  refer(section: Section, name: string, build: () => Schema): Schema {
+    const known = this.#sections.get(section) ?? new Map<string, Schema>()
+    this.#sections.set(section, known)
+    // Marked first, since it may refer to itself.
+    if (!known.has(name)) known.set(name, {}).set(name, build())
+    return { $ref: `#/components/${section}/${name}` }
+  }
+
+  schema(name: string, build: () => Schema): Schema {
+    return this.refer('schemas', name, build)
+  }
+
+  /** Sorted, so that a small change of the declarations is a small change of the document. */
+  get components(): Schema {
+    const sorted = <Value>(map: Map<string, Value>): [string, Value][] =>
+      [...map].sort(([a], [b]) => (a < b ? -1 : 1))
+    return Object.fromEntries(
+      sorted(this.#sections).map(([section, known]) => [section, Object.fromEntries(sorted(known))]),
+    )
+  }
+}

@@ -1,0 +1,98 @@
+import type { Relationship, Resource } from '../model/types.ts'
+import { jsonApiType } from '../negotiate/media-type.ts'
+import { createObject, linkage, updateObject } from './bodies.ts'
+import { isCollection, type Shape } from './documents.ts'
+import type { Draft } from './draft.ts'
+import { exampleBody } from './examples.ts'
+import {
+  collectionParameters,
+  headerParameter,
+  linkageInclude,
+  narrowingParameters,
+  type RequestHeader,
+  shapeParameters,
+} from './parameters.ts'
+import { created, errorResponses, found, noContent, notModified } from './responses.ts'
+import { object, type Schema } from './schema.ts'
+
+/** Those that can matter here. */
+export function headers(draft: Draft, resource: Resource | undefined, ...names: RequestHeader[]): Schema[] {
+  const { languages, options } = draft.model
+  const absent: Partial<Record<RequestHeader, boolean>> = {
+    'Accept-Language': languages.length === 1,
+    'Content-Language': !resource?.entity.translations,
+    'Idempotency-Key': !options.authenticate,
+  }
+  return [...names, 'Accept-Language' as const]
+    .filter((name) => !absent[name])
+    .map((name) => headerParameter(draft, name))
+}
+
+const body = (data: Schema, example?: object): Schema => ({
+  required: true,
+  content: { [jsonApiType]: { schema: object({ data }, ['data']), example } },
+})
+
+export function reading(draft: Draft, resource: Resource, shape: Shape): Schema {
+  const isLinkage = shape.endsWith('Linkage')
+  return {
+    parameters: [
+      ...(isLinkage
+        ? [linkageInclude(draft), ...shapeParameters(draft, resource).slice(-1)]
+        : shapeParameters(draft, resource)),
+      ...(isCollection(shape) ? collectionParameters(draft, resource) : []),
+      ...(isLinkage ? [] : narrowingParameters(draft, resource)),
+      ...headers(draft, resource, 'If-None-Match'),
+    ],
+    responses: {
+      200: found(draft, resource, shape),
+      304: notModified(draft),
+      ...errorResponses(draft, [404]),
+    },
+  }
+}
+
+export function creating(draft: Draft, resource: Resource, under?: Relationship): Schema {
+  return {
+    parameters: [
+      ...shapeParameters(draft, resource),
+      ...headers(draft, resource, 'Idempotency-Key', 'Prefer', 'Content-Language'),
+    ],
+    requestBody: body(createObject(draft, resource, under), exampleBody(draft, resource, 'create', under)),
+    responses: {
+      201: created(draft, resource),
+      204: noContent(draft),
+      ...errorResponses(draft, [403, 404, 409, 422]),
+    },
+  }
+}
+
+export function updating(draft: Draft, resource: Resource): Schema {
+  return {
+    parameters: [
+      ...shapeParameters(draft, resource),
+      ...headers(draft, resource, 'If-Match', 'Prefer', 'Content-Language'),
+    ],
+    requestBody: body(updateObject(draft, resource), exampleBody(draft, resource, 'update')),
+    responses: {
+      200: found(draft, resource, 'document'),
+      204: noContent(draft),
+      ...errorResponses(draft, [403, 404, 409, 412, 422]),
+    },
+  }
+}
+
+export function deleting(draft: Draft, resource: Resource): Schema {
+  return {
+    parameters: headers(draft, resource, 'If-Match'),
+    responses: { 204: noContent(draft), ...errorResponses(draft, [403, 404, 409, 412]) },
+  }
+}
+
+export function linking(draft: Draft, relationship: Relationship): Schema {
+  return {
+    parameters: headers(draft, undefined, 'If-Match'),
+    requestBody: body(linkage(draft, relationship)),
+    responses: { 204: noContent(draft), ...errorResponses(draft, [403, 404, 409, 412, 422]) },
+  }
+}

@@ -1,0 +1,137 @@
+import { codes } from '../errors/codes.ts'
+import type { Resource } from '../model/types.ts'
+import { jsonApiType } from '../negotiate/media-type.ts'
+import { documentOf, isCollection, jsonApiObject, type Shape } from './documents.ts'
+import type { Draft } from './draft.ts'
+import { arrayOf, codeList, object, type Schema, text, uri } from './schema.ts'
+
+const responseHeaders = {
+  'API-Version': 'The version that was served.',
+  'Cache-Status': 'Whether the edge cache answered (RFC 9211).',
+  'Content-Language': 'The language that was chosen.',
+  ETag: 'For `If-None-Match`, and for `If-Match` when it is about one resource.',
+  'Idempotent-Replayed':
+    'Present when this repeats the answer to an earlier request with the same `Idempotency-Key`.',
+  Link: 'The other pages (RFC 8288).',
+  Location: "The new resource's URL.",
+  'Retry-After': 'How many seconds to wait.',
+  'WWW-Authenticate': 'The realm, and the schemes that it takes.',
+  'X-Request-Id': "Finds the request in the server's log.",
+}
+
+type ResponseHeader = keyof typeof responseHeaders
+
+export function response(
+  draft: Draft,
+  description: string,
+  schema?: Schema,
+  own: readonly ResponseHeader[] = [],
+  mediaType = jsonApiType,
+): Schema {
+  const headers = [...own, 'API-Version' as const].map((name) => [
+    name,
+    draft.refer('headers', name, () => ({ description: responseHeaders[name], schema: text })),
+  ])
+  return { description, headers: Object.fromEntries(headers), content: schema && { [mediaType]: { schema } } }
+}
+
+export function found(draft: Draft, resource: Resource, shape: Shape): Schema {
+  const headers: ResponseHeader[] = [
+    'ETag',
+    'Cache-Status',
+    'Content-Language',
+    ...(isCollection(shape) ? (['Link'] as const) : []),
+  ]
+  const description = isCollection(shape)
+    ? 'A page of the collection.'
+    : shape === 'document'
+      ? 'The resource.'
+      : 'The related resource, or `null`.'
+  return draft.refer('responses', `${resource.type}.${shape}`, () =>
+    response(draft, description, documentOf(draft, resource, shape), headers),
+  )
+}
+
+export const created = (draft: Draft, resource: Resource): Schema =>
+  draft.refer('responses', `${resource.type}.created`, () =>
+    response(draft, 'The new resource.', documentOf(draft, resource, 'document'), [
+      'Location',
+      'ETag',
+      'Idempotent-Replayed',
+    ]),
+  )
+
+export const noContent = (draft: Draft): Schema =>
+  draft.refer('responses', 'NoContent', () => response(draft, 'Done, with nothing to show.'))
+
+export const notModified = (draft: Draft): Schema =>
+  draft.refer('responses', 'NotModified', () =>
+    response(draft, '`If-None-Match` has the current `ETag`.', undefined, ['ETag']),
+  )
+
+function errorDocument(draft: Draft): Schema {
+  const error = (): Schema =>
+    object(
+      {
+        id: { ...text, description: "The request's id, when the fault is the server's." },
+        status: text,
+        code: { ...text, description: 'Stable, for programs. An application may have codes of its own.' },
+        title: text,
+        detail: text,
+        source: object({ pointer: text, parameter: text, header: text }),
+        links: object({ type: { ...uri, description: "The error's explanation." } }, ['type']),
+        meta: { type: 'object', additionalProperties: true },
+      },
+      ['status', 'code', 'title', 'detail'],
+    )
+  return draft.schema('Errors', () =>
+    object(
+      { errors: arrayOf(draft.schema('Error', error), { minItems: 1 }), jsonapi: jsonApiObject(draft) },
+      ['errors'],
+    ),
+  )
+}
+
+const failures = {
+  400: 'Bad request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not found',
+  409: 'Conflict',
+  412: 'Precondition failed',
+  422: 'Invalid values',
+  429: 'Too many requests',
+  default: 'Any other error',
+}
+
+export type Failure = Exclude<keyof typeof failures, 'default'>
+
+function failure(draft: Draft, status: keyof typeof failures): Schema {
+  const name = failures[status].replace(/ (\w)/g, (_, letter: string) => letter.toUpperCase())
+  return draft.refer('responses', name, () => {
+    const own = Object.entries(codes).filter(([, [other]]) =>
+      status === 'default' ? !(other in failures) : other === status,
+    )
+    const headers: ResponseHeader[] =
+      status === 401 ? ['WWW-Authenticate'] : status === 429 || status === 'default' ? ['Retry-After'] : []
+    return response(
+      draft,
+      `${failures[status]}: ${codeList(own.map(([code]) => code))}.`,
+      errorDocument(draft),
+      [...headers, 'X-Request-Id'],
+    )
+  })
+}
+
+/** The given failures, and those that any request can meet. */
+export function errorResponses(draft: Draft, statuses: readonly Failure[]): Schema {
+  const { authenticate, rateLimits } = draft.model.options
+  const all = [
+    400,
+    ...(authenticate ? ([401, 403] as const) : []),
+    ...statuses,
+    ...(rateLimits ? ([429] as const) : []),
+    'default',
+  ] as const
+  return Object.fromEntries(all.map((status) => [status, failure(draft, status)]))
+}
