@@ -1,26 +1,10 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { Engine } from '../http/exchange.ts'
 import type { Model } from '../model/model.ts'
-import type { Resource } from '../model/types.ts'
 import { isOpen } from '../openapi/security.ts'
-import { hasRoute } from '../parse/target.ts'
+import { Collections, listedIn } from '../render/html/collections.tsx'
 import { Prose } from '../render/html/prose.tsx'
 import { apiPath, layout } from './layout.tsx'
-
-function Collection({ resource, open }: { resource: Resource; open: boolean }): JSX.Element {
-  const { path, entity, attributes, relationships } = resource
-  const fields = [...attributes.filter(({ readable }) => readable), ...relationships]
-  return (
-    <li>
-      <h3>
-        <a href={`${apiPath}/${path}`}>/{path}</a>
-        {!open && <small>needs credentials</small>}
-      </h3>
-      <Prose text={entity.declaration.description} />
-      <p class="fields">{fields.map(({ name }) => name).join(', ')}</p>
-    </li>
-  )
-}
 
 function Versions({ model }: { model: Model }): JSX.Element {
   const day = (date: Date): string => date.toISOString().slice(0, 10)
@@ -41,11 +25,8 @@ function Versions({ model }: { model: Model }): JSX.Element {
 }
 
 export function frontPage({ model, formats }: Engine, origin: string): string {
-  const listed = [...model.defaultVersion.views.jsonapi.resources.values()].filter(({ entity }) =>
-    hasRoute(entity, 'list'),
-  )
-  const open = listed.filter(({ entity }) => isOpen(model, entity, 'read'))
-  const [sample] = open
+  const view = model.defaultVersion.views.jsonapi
+  const sample = listedIn(view).find(({ entity }) => isOpen(model, entity, 'read'))
   const included = sample?.relationships[0]
   const query = included ? `?include=${included.name}` : ''
   const browsable = formats.some(({ option }) => option === 'html')
@@ -61,12 +42,13 @@ export function frontPage({ model, formats }: Engine, origin: string): string {
         </div>
         <pre>{`curl '${origin}${apiPath}/${sample?.path ?? ''}${query}'`}</pre>
       </section>
-      {listed.length > 0 && <h2>Collections</h2>}
-      <ul class="cards">
-        {listed.map((resource) => (
-          <Collection resource={resource} open={open.includes(resource)} />
-        ))}
-      </ul>
+      <h2>Collections</h2>
+      <Collections
+        model={model}
+        view={view}
+        href={(path) => apiPath + path}
+        locked="Authentication required"
+      />
       <h2>Versions</h2>
       <Versions model={model} />
     </main>,

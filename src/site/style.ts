@@ -15,6 +15,16 @@ export const siteStylesheet = `${baseStylesheet}
 #reference .wrapper { padding: 0 1rem }
 #reference .info { margin: 2rem 0 1rem }
 #reference .scheme-container { margin: 0; padding: 1rem 0; background: none; box-shadow: none }
-#reference .opblock-tag { font-size: 1.15rem }
-#reference .parameters textarea { min-height: 3rem }
+html.dark-mode, #reference .swagger-ui { background: var(--paper) }
+#reference .title, #reference .opblock-tag { font-family: inherit; color: var(--ink) }
+#reference .info a { color: var(--link) }
+#reference .renderedMarkdown code { padding: .1em .3em; font: .9em var(--mono); color: inherit; background: #8882 }
+#reference .opblock-tag { padding: .6rem 0; font-size: 1.05rem; border-color: var(--line) }
+#reference .opblock-tag p, #reference .parameters p { margin: 0 }
+#reference .parameters textarea { display: block; height: 2.4rem; min-height: 2.4rem; margin-top: .3rem }
+#reference .parameters .tab { margin: .3rem 0 0 } #reference .parameters input { margin-top: .3rem }
+#reference .parameter__type, #reference .parameter__in { display: inline; padding: 0 .4em 0 0 } #reference .parameter__deprecated:empty { display: none }
+/* A list has many parameters, and the button should not be a long scroll away. */
+#reference .execute-wrapper, #reference .opblock-body > .btn-group { position: sticky; bottom: 0; z-index: 1; padding: .6rem 20px; background: var(--tint) }
+@media (max-width: 40rem) { #reference .opblock-tag small { text-align: right } }
 `

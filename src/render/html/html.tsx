@@ -1,84 +1,14 @@
-import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { ErrorObject } from '../../errors/error-objects.ts'
 import type { Result } from '../../execute/result.ts'
-import { isObject } from '../../parse/body.ts'
 import type { Format, PageLinks, Rendering } from '../format.ts'
-import { selfLink } from '../links.ts'
-import { Choices, linkTo, page, without } from './page.tsx'
-import { Many, One, Pairs, show } from './tables.tsx'
-
-interface Props {
-  result: Result
-  rendering: Rendering
-}
-
-function Search({ rendering }: Pick<Props, 'rendering'>): JSX.Element {
-  const label = rendering.negotiated.language.t('page.search')
-  const name = 'filter[search]'
-  return (
-    <form action={selfLink(rendering, [])}>
-      {without(rendering, /^(filter\[search\]|page\[(?!size))/).map(([kept, value]) => (
-        <input type="hidden" name={kept} value={value} />
-      ))}
-      <input
-        type="search"
-        name={name}
-        aria-label={label}
-        required
-        value={rendering.parameters.find(([key]) => key === name)?.[1]}
-      />
-      <button type="submit">{label}</button>
-    </form>
-  )
-}
-
-/** Each link turns one relationship's inclusion on or off. */
-function Includes({ result, rendering }: Props): JSX.Element {
-  const paths = rendering.parameters
-    .filter(([name]) => /^include(\[|$)/.test(name))
-    .flatMap(([, value]) => value.split(',').filter(Boolean))
-  const choices = result.resource.relationships.map(({ name }) => {
-    const others = paths.filter((path) => path.split('.')[0] !== name)
-    const current = others.length < paths.length
-    const include = (current ? others : [...paths, name]).join()
-    const kept = without(rendering, current ? /^include/ : /^include(\[|$)/)
-    return {
-      label: name,
-      current,
-      href: selfLink(rendering, include ? [...kept, ['include', include]] : kept),
-    }
-  })
-  return <Choices title={rendering.negotiated.language.t('page.include')} choices={choices} />
-}
-
-function Pages({ result: { paging, primary }, links, rendering }: Props & { links: PageLinks }): JSX.Element {
-  const { t } = rendering.negotiated.language
-  const counted = paging?.style === 'cursor' ? undefined : paging
-  const range =
-    counted && primary.length > 0 && primary.length < counted.total
-      ? `${counted.offset + 1}–${counted.offset + primary.length} / `
-      : ''
-  const offered = [
-    ...(links.prev ? ['first', 'prev'] : []),
-    ...(links.next ? ['next', 'last'] : []),
-  ] as (keyof PageLinks)[]
-  return (
-    <div class="bar">
-      <span class="soft">{range + t('page.total', { count: counted?.total ?? primary.length })}</span>
-      <nav>
-        {offered.map(
-          (name) =>
-            links[name] && (
-              <a rel={name} href={links[name]}>
-                {t(`page.${name}`)}
-              </a>
-            ),
-        )}
-      </nav>
-    </div>
-  )
-}
+import { Collections } from './collections.tsx'
+import { show } from './columns.tsx'
+import { Filters, Includes, Pages, Search } from './controls.tsx'
+import { page } from './page.tsx'
+import { Prose } from './prose.tsx'
+import { linkTo } from './routes.ts'
+import { Many, One, Pairs } from './tables.tsx'
 
 function document(result: Result, links: PageLinks, rendering: Rendering): string[] {
   const { t } = rendering.negotiated.language
@@ -86,11 +16,13 @@ function document(result: Result, links: PageLinks, rendering: Rendering): strin
   const included = Map.groupBy(result.included ?? [], (item) => item.selection.resource.type)
   const content = (
     <>
+      <Prose text={resource.entity.declaration.description} />
       <div class="bar">
         {!linkage && resource.relationships.length > 0 && <Includes result={result} rendering={rendering} />}
+        <Filters rendering={rendering} />
         {!single && resource.entity.searched.length > 0 && <Search rendering={rendering} />}
       </div>
-      {primary[0] === undefined && <p class="soft">{t('page.empty')}</p>}
+      {primary[0] === undefined && <p class="empty">{t('page.empty')}</p>}
       {primary[0] &&
         (single ? (
           <One item={primary[0]} rendering={rendering} />
@@ -111,16 +43,25 @@ function document(result: Result, links: PageLinks, rendering: Rendering): strin
   return [page(rendering, content)]
 }
 
-function information(value: unknown, rendering: Rendering): Child {
-  const { base } = rendering.address
-  if (isObject(value))
-    return (
-      <Pairs rows={Object.entries(value).map(([name, inner]) => [name, information(inner, rendering)])} />
-    )
-  if (Array.isArray(value)) return value.join(', ')
-  if (typeof value !== 'string' || !value.startsWith(`${base}/`)) return show(value)
-  const path = value.slice(base.length)
-  return <a href={path.includes('.') ? value : linkTo(rendering, path)}>{path}</a>
+function Root({ rendering }: { rendering: Rendering }): JSX.Element {
+  const { model, negotiated, address } = rendering
+  return (
+    <>
+      <Prose text={model.options.description} />
+      <Collections
+        model={model}
+        view={negotiated.view}
+        href={(path) => linkTo(rendering, path)}
+        locked={negotiated.language.t('title.unauthenticated')}
+      />
+      <a href={`${address.base}/openapi.json`}>OpenAPI →</a>
+    </>
+  )
+}
+
+function meta(members: Readonly<Record<string, unknown>>, rendering: Rendering): string {
+  if (rendering.path === '') return page(rendering, <Root rendering={rendering} />)
+  return page(rendering, <Pairs rows={Object.entries(members).map(([name, value]) => [name, show(value)])} />)
 }
 
 function Failure({ error, rendering }: { error: ErrorObject; rendering: Rendering }): JSX.Element {
@@ -151,10 +92,11 @@ export const html: Format = {
       "default-src 'none'; style-src 'self'; img-src data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
   },
   document,
-  meta: (meta, rendering) => page(rendering, information(meta, rendering)),
+  meta,
   errors: (errors, rendering) =>
     page(
       rendering,
       errors.map((error) => <Failure error={error} rendering={rendering} />),
+      true,
     ),
 }

@@ -3,7 +3,7 @@ export const baseStylesheet = `
 :root { color-scheme: light dark; --ink: light-dark(#1b2230, #e4e8ee); --soft: light-dark(#586273, #9ba6b6);
   --paper: light-dark(#fff, #14181f); --tint: light-dark(#f5f6f9, #1c222c); --line: light-dark(#dfe3ea, #2e3745);
   --link: light-dark(#2450c8, #8fb4ff); --wash: light-dark(#eaf0ff, #1f2c48); --bad: light-dark(#b3261e, #ff9d94);
-  --mono: ui-monospace, SFMono-Regular, Menlo, Consolas, monospace; --width: 84rem }
+  --mono: ui-monospace, SFMono-Regular, Menlo, Consolas, monospace; --width: 90rem }
 * { box-sizing: border-box }
 body { margin: 0; font: 15px/1.5 system-ui, sans-serif; color: var(--ink); background: var(--paper) }
 a { color: var(--link); text-decoration: none } a:hover { text-decoration: underline }
@@ -36,13 +36,15 @@ a { color: var(--link); text-decoration: none } a:hover { text-decoration: under
 export const stylesheet = `${baseStylesheet}
 .bar { display: flex; flex-wrap: wrap; gap: .6rem 1.5rem; align-items: center; justify-content: space-between; margin: 1rem 0 }
 .pages { display: flex; flex-wrap: wrap; gap: .3rem; font-size: .9rem }
+.filters { margin-right: auto } .filters:empty { display: none }
+h1 + .table { margin-top: 1rem }
 form { display: flex; gap: .3rem }
 input, button, .pages a { min-width: 0; padding: .3rem .75rem; font: inherit; background: var(--paper); border: 1px solid var(--line); border-radius: .5rem }
 input, button { color: inherit } button { flex: none; background: var(--tint); cursor: pointer }
 .pages a:hover, button:hover { text-decoration: none; background: var(--wash) }
 .table { overflow-x: auto; border: 1px solid var(--line); border-radius: .6rem }
 table { width: 100%; border-collapse: collapse }
-th, td { padding: .5rem .7rem; text-align: left; vertical-align: baseline }
+th, td { padding: .5rem .6rem; text-align: left; vertical-align: baseline }
 th { font-size: .85rem; font-weight: 600; white-space: nowrap; color: var(--soft); background: var(--tint) }
 th a { color: var(--ink) } th[aria-sort] a { color: var(--link) }
 tr + tr, thead + tbody { border-top: 1px solid var(--line) }
@@ -53,11 +55,12 @@ td { font-variant-numeric: tabular-nums }
 .links { display: flex; flex-wrap: wrap; gap: .25rem .3rem; align-items: baseline }
 .id { display: inline-block; padding: 0 .45rem; font: .82rem/1.7 var(--mono); background: var(--wash); border-radius: .35rem }
 time span { color: var(--soft) }
-.many { font-size: .9rem } .many tbody tr:hover { background: var(--tint) }
+.many { font-size: .87rem } .many tbody tr:hover { background: var(--tint) }
 .many td { vertical-align: top; white-space: nowrap }
 .many .id { max-width: 11ch; box-sizing: content-box; overflow: hidden; text-overflow: ellipsis; vertical-align: top }
+.many .named { max-width: 16ch } .named span { font-family: system-ui, sans-serif }
 .many time span { display: block; font-size: .8rem }
-.many .text { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 2; min-width: 8rem; overflow: hidden }
+.many .text { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; min-width: 6rem; overflow: hidden }
 .empty { padding: 2.5rem 1rem; text-align: center; color: var(--soft); border: 1px dashed var(--line); border-radius: .6rem }
 .error { margin: 1rem 0; padding: .1rem 1.1rem; background: var(--tint); border-left: 4px solid var(--bad); border-radius: .3rem .6rem .6rem .3rem }
 .error h2 { margin-top: .9rem; color: var(--bad) } .error p { margin: .6rem 0 .9rem; overflow-wrap: anywhere }
@@ -70,6 +73,7 @@ time span { color: var(--soft) }
   .many tbody tr { margin-top: .6rem; padding: .5rem 0; border: 1px solid var(--line); border-radius: .6rem }
   .many td { display: grid; grid-template-columns: 6.5rem minmax(0, 1fr); justify-items: start; padding: .15rem .7rem; white-space: normal; overflow-wrap: anywhere }
   .many td::before { content: attr(data-name); font-size: .82rem; color: var(--soft) } .many td:empty { display: none }
-  .many time span { display: inline; font-size: inherit } .many .text { min-width: 0; -webkit-line-clamp: 3 }
+  .many time span { display: inline; font-size: inherit } .many .text { min-width: 0 }
+  .many th:not([aria-sort]) a::after { content: ' ↕'; color: var(--soft) }
 }
 `

@@ -1,0 +1,74 @@
+import type { Address, Parameters } from '../../http/address.ts'
+import type { VersionModel } from '../../model/model.ts'
+import type { Resource, View } from '../../model/types.ts'
+import { languageParameter } from '../../negotiate/negotiate.ts'
+import { type Endpoint, findEndpoint } from '../../parse/endpoint.ts'
+import { formatPath, type Target } from '../../parse/target.ts'
+import type { Rendering } from '../format.ts'
+import { selfLink } from '../links.ts'
+
+export const without = ({ parameters }: Rendering, pattern: RegExp): Parameters =>
+  parameters.filter(([name]) => !pattern.test(name))
+
+/** A link within the API that keeps the page's format and language. */
+export function linkTo(rendering: Rendering, path: string): string {
+  return selfLink(
+    { ...rendering, path },
+    rendering.parameters.filter(([name]) => name === languageParameter),
+  )
+}
+
+/** What a GET of the path would reach, if anything. A page links only to such paths. */
+export function endpointAt(
+  { model, negotiated }: Rendering,
+  path: string,
+  view = negotiated.view,
+): Endpoint | undefined {
+  const address: Address = {
+    origin: '',
+    root: '',
+    base: '',
+    parameters: [],
+    segments: path.split('/').slice(1).map(decodeURIComponent),
+  }
+  try {
+    const endpoint = findEndpoint(model, view, address, 'GET')
+    return endpoint.methods.includes('GET') ? endpoint : undefined
+  } catch {
+    return undefined
+  }
+}
+
+function counterpart(target: Target, view: View): Target | undefined {
+  const resource = view.resources.get(target.resource.entity)
+  if (!resource || !target.parent) return resource && { ...target, resource }
+  const { join } = target.parent.relationship
+  const parent = counterpart(target.parent.target, view)
+  const relationship = parent?.resource.relationships.find((other) => other.join === join)
+  return parent && relationship && { ...target, resource, parent: { target: parent, relationship } }
+}
+
+function canInclude(resource: Resource, [name, ...rest]: string[]): boolean {
+  const field = resource.fields.get(name as string)
+  return field?.kind === 'relationship' && (rest.length === 0 || canInclude(field.target, rest))
+}
+
+/** The same page under another version's names, or that version's root if it has no such page. */
+export function inVersion(rendering: Rendering, { number, views: { jsonapi: view } }: VersionModel): string {
+  const other = {
+    ...rendering,
+    address: { ...rendering.address, base: `${rendering.address.root}/v${number}` },
+  }
+  if (view === rendering.negotiated.view) return selfLink(other)
+  const endpoint = endpointAt(rendering, rendering.path)
+  if (endpoint?.kind !== 'resources') return linkTo(other, rendering.path)
+  const target = counterpart(endpoint.target, view)
+  if (!target) return linkTo(other, '')
+  // The other parameters name fields, which that version may not have.
+  const portable = rendering.parameters.filter(([name, value]) =>
+    name === 'include'
+      ? !endpoint.linkage && value.split(',').every((path) => canInclude(target.resource, path.split('.')))
+      : name === languageParameter || /^(filter\[search\]|page\[(?!after|before))/.test(name),
+  )
+  return selfLink({ ...other, path: formatPath({ target, linkage: endpoint.linkage }) }, portable)
+}
