@@ -15,7 +15,9 @@ export async function servePage(exchange: Exchange, page: Page): Promise<Respons
   const { format, view, version, language } = negotiated
   const meta = (members: Record<string, unknown>): string => format.meta(members, renderingOf(exchange))
   const [name] = address.parameters.find(([given]) => given !== languageParameter) ?? []
-  if (name !== undefined && page === 'root') throw refuse('unknown-parameter', { name }, { parameter: name })
+  // Monitors add parameters to defeat caches, but a JSON:API client is owed a 400.
+  if (name !== undefined && (page === 'root' || negotiated.strict))
+    throw refuse('unknown-parameter', { name }, { parameter: name })
 
   switch (page) {
     case 'root': {
