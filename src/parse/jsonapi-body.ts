@@ -68,6 +68,13 @@ export function parseLinkage(
   return list.map((json, index) => identifier(json, `${pointer}/${index}`))
 }
 
+/** A relationship sent back as it was read can have links and no data, which means no change. */
+const isEchoed = (json: unknown): boolean =>
+  isObject(json) &&
+  !('data' in json) &&
+  isObject(json.links) &&
+  Boolean(json.links.self && json.links.related)
+
 export function parseResourceObject(
   data: unknown,
   pointer: string,
@@ -95,6 +102,8 @@ export function parseResourceObject(
       }
       // The specification says to ignore @-members. jsona echoes `links` and `meta` among the attributes.
       if (name.startsWith('@') || (kind === 'attribute' && (name === 'links' || name === 'meta'))) return []
+      // kitsu takes a relationship that it read without members for an attribute.
+      if (field?.kind === 'relationship' && isEchoed(json)) return []
       throw unknownName(
         `unknown-field.${kind as Field['kind']}`,
         { name, type: resource.type },
@@ -106,9 +115,8 @@ export function parseResourceObject(
 
   const attributes = fieldsOf('attribute').map(([attribute, json]) => ({ attribute, json }))
   const links = fieldsOf('relationship').flatMap(([relationship, json, at]) => {
+    if (isEchoed(json)) return []
     const member = objectAt(json, at)
-    // A to-many sent back as it was read has links and no data, and means no change.
-    if (!('data' in member) && isObject(member.links) && member.links.self && member.links.related) return []
     return {
       relationship,
       mode: 'replace' as const,
