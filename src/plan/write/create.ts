@@ -4,9 +4,10 @@ import { parseId } from '../../model/ids.ts'
 import { inverseOf } from '../../model/joins.ts'
 import type { Column } from '../../model/tables.ts'
 import type { Entity, Join } from '../../model/types.ts'
+import type { Link, Operation } from '../../parse/operation.ts'
 import { selectWhere } from '../expressions.ts'
-import { bindKey } from '../keys.ts'
-import { type Assignments, insertRow, withDefaults } from './assignments.ts'
+import { bindKey, keyIs } from '../keys.ts'
+import { type Assignments, insertRow, updateRows, withDefaults } from './assignments.ts'
 import type { Batch } from './batch.ts'
 import type { Row } from './locate.ts'
 import { writeMembers } from './members.ts'
@@ -18,16 +19,39 @@ export function planCreate(context: Context, write: Write): Row {
   const { scope } = batch
   const { operation } = write
   const { entity } = operation.target.resource
-  const assignments = withDefaults(scope, entity.table, givenValues(context, write))
+  const toSelf = write.links.filter((link) => isToSelf(link, operation))
+  const links = write.links.filter((link) => !toSelf.includes(link))
+  const assignments = withDefaults(scope, entity.table, givenValues(context, { ...write, links }))
   const row = insert(batch, entity, assignments)
   // A new resource has no other text yet, so a translation is its default text too.
   writeTranslation(context, write, row)
   if (operation.lid !== undefined) context.locator.define(entity, operation.lid, row, operation.sourceOf())
-  for (const link of write.links) {
+  for (const { relationship } of toSelf) {
+    const { declaration, local, remote } = relationship.join
+    if (isReadOnly(declaration, scope.context(entity), 'create')) throw readOnlyError(operation, relationship)
+    const values = context.locator.columnsOf(entity, row, remote)
+    const foreignKey = new Map(local.map((column, index) => [column, values[index] as string]))
+    updateRows(batch, entity.table, foreignKey, keyIs(entity, row))
+  }
+  for (const link of links) {
     if (link.relationship.join.kind !== 'belongsTo') writeMembers(context, operation, row, link)
   }
   requireRule(context, write, row, 'create')
   return row
+}
+
+/** A foreign key to the new row itself, by its `lid`. It is filled in after the insert, so must take null until then. */
+function isToSelf({ relationship: { join }, members: [member] }: Link, { lid, target }: Operation): boolean {
+  return (
+    lid !== undefined &&
+    member?.lid === lid &&
+    join.kind === 'belongsTo' &&
+    join.target === join.source &&
+    // The parent in the URL has the last word on its own foreign key.
+    join.local.every(
+      (column) => !column.drizzle.notNull && !target.parent?.relationship.join.remote.includes(column),
+    )
+  )
 }
 
 /** A column can be named twice, as by the URL's parent and by the body. The two must then agree. */
