@@ -3,7 +3,7 @@ import { hasCode, refuse } from '../errors/problems.ts'
 import { formatId, type Key } from '../model/ids.ts'
 import { type Idempotency, positionsPerOutput, recall } from '../plan/write/idempotency.ts'
 import type { Write } from '../plan/write/validate.ts'
-import type { WritePlan } from '../plan/write/write.ts'
+import { planWrite, type WritePlan } from '../plan/write/write.ts'
 import { failedGuard, raiseIf } from '../sql/guard.ts'
 import { unquote } from '../sql/stored.ts'
 import { assemble } from './assemble.ts'
@@ -29,6 +29,14 @@ export async function executeWrite(session: Session, plan: WritePlan): Promise<W
     const results = await session.write(statements, batch.counters)
     outputs = plan.outputs.map((step) => (results[step] ?? []).map(([content]) => content as string))
   } catch (caught) {
+    // The batch was undone, so this is no second write.
+    if (
+      caught instanceof DatabaseError &&
+      caught.unpackable &&
+      plan.reads.some((read) => !read.plan.sliced)
+    ) {
+      return executeWrite(session, planWrite(batch.scope, request, true))
+    }
     const error = await explainRefusal(session, plan, statements, caught)
     if (!request.idempotency || !hasCode(error, 'idempotency-key-reused')) throw error
     return interpret(plan, await replay(session, request.idempotency, plan.claim as string, error), true)

@@ -43,7 +43,7 @@ export interface WritePlan {
 }
 
 /** Compiles any list of writes, with their checks and the reading of their answer, to one batch. */
-export function planWrite(scope: Scope, request: WriteRequest): WritePlan {
+export function planWrite(scope: Scope, request: WriteRequest, sliced = false): WritePlan {
   const { writes, form, answer, idempotency } = request
   const batch = new Batch(scope)
   const context: Context = {
@@ -76,14 +76,18 @@ export function planWrite(scope: Scope, request: WriteRequest): WritePlan {
       form === 'atomic' ? scope.model.limits.documentBytes / writes.length + 6 * sent : undefined
     const target = { resource: answer.view.resources.get(entity) as Resource }
     const written = form === 'several' ? listed : keyIs(entity, keys[0] as Row)
-    const read = planRead(scope, {
-      target,
-      linkage: false,
-      query: answer.query,
-      single: form !== 'several',
-      written,
-      maxBytes,
-    })
+    const read = planRead(
+      scope,
+      {
+        target,
+        linkage: false,
+        query: answer.query,
+        single: form !== 'several',
+        written,
+        maxBytes,
+      },
+      sliced,
+    )
     plan.reads.push({ plan: read, writes: indexes })
     output(read.sql)
   }
