@@ -32,8 +32,10 @@ export function parseAddress(url: string, depth: number, suffixes: readonly stri
   dropEmptyEnd()
   // Before decoding, so that an id can end in an escaped `.json`.
   address.suffix = suffixes.find((suffix) => raw.at(-1)?.endsWith(suffix))
-  if (address.suffix) raw.push((raw.pop() as string).slice(0, -address.suffix.length))
-  dropEmptyEnd()
+  if (address.suffix) {
+    raw.push((raw.pop() as string).slice(0, -address.suffix.length))
+    dropEmptyEnd()
+  }
   if (/^v\d+$/.test(raw[0] ?? '')) {
     address.version = (raw.shift() as string).slice(1)
     address.base = `${root}/v${address.version}`
