@@ -2,6 +2,7 @@ import { is, SQL } from 'drizzle-orm'
 import type { RouteContext } from '../declare/route.ts'
 import { refuse } from '../errors/problems.ts'
 import type { Resource } from '../model/types.ts'
+import { bodyKind, unsupportedType } from '../parse/body.ts'
 import type { Endpoint } from '../parse/endpoint.ts'
 import type { Operation } from '../parse/operation.ts'
 import type { Exchange } from './exchange.ts'
@@ -14,6 +15,7 @@ export async function runRoute(
   exchange: Exchange,
   { route, params, realm }: Extract<Endpoint, { kind: 'route' }>,
 ): Promise<Response> {
+  if (mayBeForged(exchange)) throw unsupportedType(exchange.engine, 'resources')
   function resourceOf(type: string): Resource {
     const entity = exchange.model.entities.find(({ name }) => name === type)
     if (!entity) throw new Error(`${route.path} names the type "${type}", which is not declared`)
@@ -43,4 +45,14 @@ export async function runRoute(
     },
   })
   return adopt(exchange, await route.handle(context))
+}
+
+/**
+ * A browser adds remembered Basic credentials, and cookies, to another site's form or bodiless POST. A JSON
+ * media type needs a preflight, which the generated routes rely on by taking nothing else.
+ */
+function mayBeForged({ caller, method, c, engine }: Exchange): boolean {
+  const ambient = caller !== null && (caller.scheme === 'basic' || caller.scheme === undefined)
+  const foreign = /^(cross|same)-site$/.test(c.req.header('Sec-Fetch-Site') ?? '')
+  return method === 'POST' && ambient && foreign && bodyKind(c.req.raw, engine) === undefined
 }
