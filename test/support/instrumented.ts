@@ -7,6 +7,9 @@ const state = { clockOffset: 0, faults: {}, calls: 0, statements: [], sessions: 
 
 const realNow = Date.now
 Date.now = () => realNow() + state.clockOffset
+globalThis.Date = new Proxy(Date, {
+  construct: (real, values) => new real(...(values.length > 0 ? values : [Date.now()])),
+})
 
 const never = () => new Promise((resolve) => setTimeout(resolve, 60_000))
 
