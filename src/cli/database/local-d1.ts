@@ -63,7 +63,8 @@ export function openLocalD1(project: Project): Target {
 function loadDirectly(databasePath: string, path: string): void {
   // Closing without a commit rolls back.
   using db = new DatabaseSync(databasePath, { enableForeignKeyConstraints: false, timeout: 5000 })
-  db.exec('BEGIN IMMEDIATE')
+  // 64 MiB of cache, since indexes are written in no order.
+  db.exec('PRAGMA cache_size = -65536; BEGIN IMMEDIATE')
   for (const statement of dataStatements(path)) {
     try {
       db.exec(statement.sql)
