@@ -16,7 +16,7 @@ import {
   stringAt,
 } from './operation.ts'
 import type { Parsing } from './query.ts'
-import type { Path, Target } from './target.ts'
+import { hasRoute, type Path, type Target } from './target.ts'
 
 export function parseJsonApiBody(
   json: unknown,
@@ -69,11 +69,15 @@ export function parseLinkage(
 }
 
 /** A relationship sent back as it was read can have links and no data, which means no change. */
-const isEchoed = (json: unknown): boolean =>
-  isObject(json) &&
-  !('data' in json) &&
-  isObject(json.links) &&
-  Boolean(json.links.self && json.links.related)
+function isEchoed(json: unknown, { entity }: Resource): boolean {
+  if (!isObject(json) || 'data' in json || !isObject(json.links)) return false
+  const { self, related } = json.links
+  return Boolean(
+    (self || related) &&
+      (self || !hasRoute(entity, 'relationships')) &&
+      (related || !hasRoute(entity, 'related')),
+  )
+}
 
 export function parseResourceObject(
   data: unknown,
@@ -103,7 +107,7 @@ export function parseResourceObject(
       // The specification says to ignore @-members. jsona echoes `links` and `meta` among the attributes.
       if (name.startsWith('@') || (kind === 'attribute' && (name === 'links' || name === 'meta'))) return []
       // kitsu takes a relationship that it read without members for an attribute.
-      if (field?.kind === 'relationship' && isEchoed(json)) return []
+      if (field?.kind === 'relationship' && isEchoed(json, resource)) return []
       throw unknownName(
         `unknown-field.${kind as Field['kind']}`,
         { name, type: resource.type },
@@ -115,7 +119,7 @@ export function parseResourceObject(
 
   const attributes = fieldsOf('attribute').map(([attribute, json]) => ({ attribute, json }))
   const links = fieldsOf('relationship').flatMap(([relationship, json, at]) => {
-    if (isEchoed(json)) return []
+    if (isEchoed(json, resource)) return []
     const member = objectAt(json, at)
     return {
       relationship,
