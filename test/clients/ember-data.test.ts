@@ -53,6 +53,7 @@ describe('with a serializer for camelCase', () => {
 
   test('creates, updates and deletes, sending every attribute', async () => {
     const article = await store.createRecord('article', draft).save()
+    expect(blog.last().body.data.attributes).toMatchObject({ status: null, byline: null })
     expect(article.status).toBe('draft')
     for (const body of ['Changed', 'Changed again']) {
       article.body = body

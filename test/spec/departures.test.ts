@@ -40,3 +40,9 @@ test('a relationship sent back as it was read, without data, is left alone', asy
   })
   expect([status, await api.tagsOf(1)]).toEqual([200, [1, 2]])
 })
+
+test('so is one that has a single link, since its type lacks a route', async () => {
+  const { data } = await api.get('/tags/1')
+  expect(Object.keys(data.relationships.posts.links)).toEqual(['related'])
+  expect((await api.post('/tags', { data: { ...data, id: undefined } })).status).toBe(201)
+})

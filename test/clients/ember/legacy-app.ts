@@ -7,6 +7,7 @@ import { useLegacyStore } from '@warp-drive/legacy'
 import { JSONAPIAdapter } from '@warp-drive/legacy/adapter/json-api'
 import Model, { attr, belongsTo, hasMany } from '@warp-drive/legacy/model'
 import { JSONAPISerializer } from '@warp-drive/legacy/serializer/json-api'
+import { StringTransform } from '@warp-drive/legacy/serializer/transform'
 
 const lazy = (inverse) => ({ async: true, inverse })
 
@@ -14,31 +15,31 @@ const model = (fields) => Model.extend(fields)
 
 const blogModels = () => ({
   article: model({
-    title: attr(),
-    body: attr(),
-    status: attr(),
+    title: attr('string'),
+    body: attr('string'),
+    status: attr('string'),
     publishedAt: attr(),
     createdAt: attr(),
     updatedAt: attr(),
-    byline: attr(),
+    byline: attr('string'),
     author: belongsTo('person', lazy('articles')),
     comments: hasMany('comment', lazy('article')),
     // With an inverse, loading one tag's articles would have each of them saved with that tag alone.
     tags: hasMany('tag', lazy(null)),
   }),
-  person: model({ lastName: attr(), articles: hasMany('article', lazy('author')) }),
+  person: model({ lastName: attr('string'), articles: hasMany('article', lazy('author')) }),
   comment: model({
-    body: attr(),
+    body: attr('string'),
     createdAt: attr(),
     article: belongsTo('article', lazy('comments')),
     author: belongsTo('person', lazy(null)),
   }),
-  tag: model({ name: attr(), articles: hasMany('article', lazy(null)) }),
+  tag: model({ name: attr('string'), articles: hasMany('article', lazy(null)) }),
 })
 
 const pressModels = () => ({
-  post: model({ title: attr(), starRating: attr(), sideNotes: hasMany('side-note', lazy('post')) }),
-  'side-note': model({ bodyText: attr(), post: belongsTo('post', lazy('sideNotes')) }),
+  post: model({ title: attr('string'), starRating: attr(), sideNotes: hasMany('side-note', lazy('post')) }),
+  'side-note': model({ bodyText: attr('string'), post: belongsTo('post', lazy('sideNotes')) }),
 })
 
 class ApplicationSerializer extends JSONAPISerializer {
@@ -67,6 +68,7 @@ function createStore(models, Adapter, Serializer, settings) {
   const container = new Container(registry, { owner })
   for (const [name, each] of Object.entries(models)) registry.register(`model:${name}`, each)
   registry.register('adapter:application', Adapter)
+  registry.register('transform:string', StringTransform)
   registry.register('serializer:application', Serializer)
   const Store = useLegacyStore({ linksMode: false, legacyRequests: true, cache: JSONAPICache })
   const store = new Store()
