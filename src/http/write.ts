@@ -57,9 +57,9 @@ export async function write(exchange: Exchange, { operations, form, upsert }: Wr
   }
   const shown = answerShape(exchange, operations, form)
   const stamps = preconditions(exchange, operations, form)
-  const translation = contentLanguage(exchange)
+  const language = contentLanguage(exchange)
   const idempotency = await idempotencyOf(exchange)
-  const writes = await validate(scope, operations, translation !== undefined)
+  const writes = await validate(scope, operations, scope.isTranslation(language))
   for (const each of writes) await prepare(exchange, each)
 
   // A secret is shown once or never, and a retry may want what the first request did not.
@@ -68,7 +68,7 @@ export async function write(exchange: Exchange, { operations, form, upsert }: Wr
     writes,
     form,
     answer: minimal && !idempotency ? undefined : shown,
-    translation,
+    language,
     stamps,
     idempotency,
     alongside: (each, row) => hooksOf(each)?.alongside?.(eventOf(exchange, each, { row })) ?? [],
@@ -186,7 +186,7 @@ function preconditions(
 }
 
 /** A language that is not on offer is refused, or its text would overwrite the default language's. */
-function contentLanguage({ model: { languages, defaultLanguage }, c }: Exchange): Language | undefined {
+function contentLanguage({ model: { languages }, c }: Exchange): Language | undefined {
   const header = c.req.header('Content-Language')?.trim()
   const language = header && !header.includes(',') ? closestLanguage(header, languages) : undefined
   if (header && !language) {
@@ -196,7 +196,7 @@ function contentLanguage({ model: { languages, defaultLanguage }, c }: Exchange)
       { header: 'Content-Language' },
     )
   }
-  return language === defaultLanguage ? undefined : language
+  return language
 }
 
 async function idempotencyOf(exchange: Exchange): Promise<Idempotency | undefined> {

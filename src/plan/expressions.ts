@@ -9,7 +9,7 @@ export function storedValue(scope: Scope, entity: Entity, { origin, name }: Attr
     case 'column': {
       const { translations } = entity
       const { column, translation } = origin
-      if (!translations || !translation || scope.language === scope.model.defaultLanguage) return column.sql
+      if (!translations || !translation || !scope.isTranslation(scope.language)) return column.sql
       scope.from(translations.table)
       return translated(entity, column, translation, scope.bindings.bind(scope.language.tag))
     }

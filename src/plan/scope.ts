@@ -41,6 +41,11 @@ export class Scope {
     return { caller, language: this.language.tag, t: this.language.t }
   }
 
+  /** The default language's text is in a resource's own table, and every other's in its translations. */
+  isTranslation(language: Language | undefined): language is Language {
+    return language !== undefined && language !== this.model.defaultLanguage
+  }
+
   /** The table's name for a FROM clause. */
   from(table: Table): string {
     this.counters.add(counters.write(table.name))

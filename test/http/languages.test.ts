@@ -76,6 +76,19 @@ describe('translated attributes', () => {
     })
   })
 
+  test('a translation that is read and sent back does not overwrite the default text', async () => {
+    const id = await create('An English title', 'English text')
+    const { data } = await translate(id, 'es', { title: 'Un título español' })
+    const attributes = { ...data.attributes, body: 'Edited text' }
+    expect(
+      (await api.patch(`/articles/${id}`, resourceBody('articles', id, attributes), inLanguage('es'))).status,
+    ).toBe(200)
+    expect((await api.get(`/articles/${id}`, as.one)).data.attributes).toMatchObject({
+      title: 'An English title',
+      body: 'Edited text',
+    })
+  })
+
   test('a create in another language is also the fallback', async () => {
     const id = await create('Criado em português', 'Texto', { 'Content-Language': 'pt' })
     await translate(id, 'en', { title: 'Now in English too' })

@@ -15,8 +15,8 @@ import type { Write } from './validate.ts'
 
 /** What the planning of each operation has to hand. */
 export interface Context extends Planning {
-  /** The language of the texts in the body, unless it is the default. */
-  translation: Language | undefined
+  /** The language of the texts in the body, if the request says. */
+  language: Language | undefined
   /** From `If-Match`. */
   stamps: readonly string[] | undefined
   /** Points at an operation as a whole, when the request has several. */
@@ -60,7 +60,7 @@ export function linkedValues(
 
 /** Writes the translated attributes' texts to the translations' table, and returns their own columns. */
 export function writeTranslation(
-  { batch, translation }: Context,
+  { batch, language: written }: Context,
   { operation, inputs, values }: Write,
   row: Row,
 ): Column[] {
@@ -69,7 +69,7 @@ export function writeTranslation(
   const translated = [...inputs.values()]
     .map(({ attribute }) => attribute.origin)
     .filter((origin) => origin.translation)
-  if (!translation || !translations || translated.length === 0) return []
+  if (!scope.isTranslation(written) || !translations || translated.length === 0) return []
   const { table, foreignKey, language } = translations
   const texts = translated.map(
     ({ column, translation }) =>
@@ -77,7 +77,7 @@ export function writeTranslation(
   )
   const identity = [
     ...foreignKey.map((column, index) => [column, row[index] as string] as const),
-    [language, scope.bindings.bind(translation.tag)] as const,
+    [language, scope.bindings.bind(written.tag)] as const,
   ]
   const updates = texts.map(([{ name }]) => `${identifier(name)} = excluded.${identifier(name)}`)
   const insert = insertRow(table, withDefaults(scope, table, new Map([...identity, ...texts])))

@@ -63,10 +63,12 @@ export function planUpdate(context: Context, write: Write, row: Row): void {
     )
   }
   const assignments = attributeAssignments(scope, write)
-  for (const [column, { sent }] of write.inputs) {
-    // An older client that sends a joined value back must not move the place where it was split.
-    if (sent.attribute.origin.kind !== 'joined' || typeof sent.json !== 'string' || !assignments.has(column))
-      continue
+  for (const [column, { attribute, sent }] of write.inputs) {
+    // What was shown is not always what is stored, and sending it back must change nothing: a joined value
+    // would be split in another place, and a translation would overwrite the default language's text.
+    const derived =
+      sent.attribute.origin.kind === 'joined' || (attribute.origin.translation && !context.language)
+    if (!derived || typeof sent.json !== 'string' || !assignments.has(column)) continue
     const same = `${storedValue(scope, entity, sent.attribute)} is ${scope.bindings.bind(sent.json)}`
     assignments.set(column, `iif(${same}, ${column.sql}, ${assignments.get(column)})`)
   }

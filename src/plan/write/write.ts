@@ -24,7 +24,8 @@ export interface WriteRequest {
   form: 'single' | 'several' | 'atomic'
   /** How to show what was written, unless nothing is to be shown. */
   answer?: { view: View; query: Query }
-  translation?: Language
+  /** From `Content-Language`. */
+  language?: Language
   stamps?: readonly string[]
   idempotency?: Idempotency
   alongside(write: Write, row: SQL): readonly SQLWrapper[]
@@ -49,7 +50,7 @@ export function planWrite(scope: Scope, request: WriteRequest, sliced = false): 
   const context: Context = {
     batch,
     locator: new Locator(batch),
-    translation: request.translation,
+    language: request.language,
     stamps: request.stamps,
     sourceOf: (operation) => (form === 'single' ? undefined : operation.sourceOf()),
   }
