@@ -1,0 +1,21 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect } from 'vitest'
+import { root } from '../support/server.ts'
+
+export const read = (path) => readFileSync(join(root, path), 'utf8')
+
+export const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+]
+
+export const blocksOf = (page) =>
+  Array.from(read(page).matchAll(/^```(\w+)\n(.*?)\n```$/gms), ([, language, text]) => ({ language, text }))
+
+/** An example's response leaves members out, and "…" stands for any text. */
+export const expectedJson = (text) =>
+  JSON.parse(text, (_, value) => (value === '…' ? expect.any(String) : value))

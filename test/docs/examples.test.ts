@@ -1,0 +1,81 @@
+import { existsSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { defaultLimits } from '../../src/declare/options.ts'
+import { codes } from '../../src/errors/codes.ts'
+import { as, basic, startReference, using } from '../support/apps.ts'
+import { root } from '../support/server.ts'
+import { blocksOf, expectedJson, pages, read } from './blocks.ts'
+
+const withBlocks = (language, list = pages) =>
+  list
+    .map((page) => [page, blocksOf(page).filter((block) => block.language === language)])
+    .filter(([, blocks]) => blocks.length > 0)
+
+// Layout is the formatter's business.
+const tokens = (code) =>
+  code
+    .replace(/,(?=\s*[)\]}])/g, '')
+    .replace(/\s+/g, '')
+    .replace(/,$/, '')
+
+// The tutorial's files exist only in the project that its own test makes.
+test.each(
+  withBlocks(
+    'ts',
+    pages.filter((page) => page !== 'docs/first-api.md'),
+  ),
+)('the code in %s is quoted from tested files', (_, blocks) => {
+  for (const { text } of blocks) {
+    const [, path, code] = /^\/\/ (\S+\.tsx?)\n(.*)/s.exec(text) ?? []
+    expect(path, `This block does not start with its file's path:\n${text}`).toBeDefined()
+    for (const part of code.split('// …'))
+      expect(tokens(read(path)).includes(tokens(part)), `${path} does not have:\n${part}`).toBe(true)
+  }
+})
+
+describe.each(withBlocks('http'))('the requests in %s', (_, blocks) => {
+  const api = using(startReference)
+  const headersIn = (lines) =>
+    Object.fromEntries(Array.from(lines.matchAll(/^([\w-]+): (.*)$/gm), ([, name, value]) => [name, value]))
+
+  test.each(blocks.map(({ text }) => [text.split('\n')[0], text]))('%s', async (line, text) => {
+    const [, sentHeaders, body, status, shownHeaders, shownBody] =
+      /^[^\n]+\n((?:[^\n]+\n)*)\n(?:(.*?)\n\n)?(\d{3})((?:\n[\w-]+: [^\n]+)*)(?:\n(.*))?$/s.exec(text)
+    const headers = headersIn(sentHeaders)
+    const [, login, password] = /^Basic <(.*):(.*)>$/.exec(headers.Authorization) ?? []
+    const credentials = headers.Authorization && (login ? basic(login, password) : as.one)
+    const [, method, path] = /^(\w+) (.*)$/.exec(line)
+    const response = await api.request(method, path, body, { ...headers, ...credentials })
+
+    expect(response.status, response.text).toBe(Number(status))
+    for (const [name, value] of Object.entries(headersIn(shownHeaders))) {
+      expect(response.headers[name.toLowerCase()], name).toEqual(value === '…' ? expect.any(String) : value)
+    }
+    if (shownBody) expect(response.body).toMatchObject(expectedJson(shownBody))
+  })
+})
+
+test.each(pages)('the links in %s lead somewhere', (page) => {
+  const anchor = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-')
+  for (const [link, path, fragment] of read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+    const target = path ? join(dirname(page), path) : page
+    expect(existsSync(join(root, target)), link).toBe(true)
+    if (fragment)
+      expect(
+        Array.from(read(target).matchAll(/^#+ (.*)$/gm), ([, heading]) => anchor(heading)),
+        link,
+      ).toContain(fragment)
+  }
+})
+
+test('the manual has every limit and error code', () => {
+  const page = read('docs/limits-and-errors.md')
+  for (const limit of Object.keys(defaultLimits)) expect(page).toContain(`| \`${limit}\` |`)
+  for (const [code, [status]] of Object.entries(codes))
+    expect(page).toMatch(new RegExp(`^\\| ${status} \\|.*\`${code}\``, 'm'))
+})
