@@ -44,7 +44,9 @@ function contentOf({ model }: Engine, version: VersionModel): Schema {
     [generalTag, 'Its root, its health, and what spans types.'],
   ])
   const used = new Set(operations.flatMap(({ tags }) => tags as string[]))
-  const schemes = new Set(operations.flatMap(({ security }) => (security as Schema[]).flatMap(Object.keys)))
+  const schemes = new Set(
+    operations.flatMap(({ security = [] }) => (security as Schema[]).flatMap(Object.keys)),
+  )
   return {
     tags: [...descriptions]
       .filter(([name]) => used.has(name))

@@ -1,7 +1,8 @@
 import { type Context, Hono } from 'hono'
 import { engineOf } from '../api.ts'
 import { frontPage } from './front-page.tsx'
-import { referencePage, referenceScript } from './reference.tsx'
+import { referencePage } from './reference.tsx'
+import { referenceScript } from './script.ts'
 import { siteStylesheet } from './style.ts'
 
 const policy =
@@ -30,7 +31,7 @@ export function site<Env extends object>(api: Hono<{ Bindings: Env }>): Hono {
     const version = versions.find(({ number }) => String(number) === asked)
     if (!version) return c.notFound()
     return c.body(
-      referencePage(engine, version),
+      referencePage(engine, version, c.req.query('type')),
       200,
       headers('text/html', "; script-src 'self'; connect-src 'self'"),
     )

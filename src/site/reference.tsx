@@ -1,32 +1,28 @@
 import type { Engine } from '../http/exchange.ts'
 import type { VersionModel } from '../model/model.ts'
+import { relatedTag } from '../openapi/generated-paths.ts'
+import { generalTag } from '../openapi/other-paths.ts'
 import { Choices } from '../render/html/choices.tsx'
 import { apiPath, layout } from './layout.tsx'
 
-/** A file of its own, since the content security policy allows no inline script. */
-export const referenceScript = `
-const dark = matchMedia('(prefers-color-scheme: dark)')
-dark.onchange = () => document.documentElement.classList.toggle('dark-mode', dark.matches)
-dark.onchange()
+// Swagger UI goes through the whole document for each operation that is opened.
+const mostTypesOnOnePage = 12
 
-const domNode = document.getElementById('reference')
-SwaggerUIBundle({
-  domNode,
-  url: domNode.dataset.document,
-  validatorUrl: null,
-  deepLinking: true,
-  docExpansion: 'none',
-  defaultModelsExpandDepth: 0,
-  tryItOutEnabled: true,
-  displayRequestDuration: true,
-  // Otherwise a 401 opens the browser's own password dialog.
-  requestInterceptor: (request) => Object.assign(request, { credentials: 'omit' }),
-})
-`
-
-export function referencePage({ model }: Engine, version: VersionModel): string {
-  const document = `${apiPath}/v${version.number}/openapi.json`
-  const choices = model.versions.map(({ number }) => ({
+/** A large API is shown a type at a time: `type`, or else the first. */
+export function referencePage({ model }: Engine, version: VersionModel, type: string | undefined): string {
+  const url = `${apiPath}/v${version.number}/openapi.json`
+  const resources = [...version.views.jsonapi.resources.values()]
+  const parts =
+    resources.length > mostTypesOnOnePage
+      ? [...resources.map((resource) => [resource.type, relatedTag(resource)]), [generalTag]]
+      : []
+  const shown = parts.find(([name]) => name === type) ?? parts[0]
+  const types = parts.map(([label = '']) => ({
+    label,
+    href: `/docs?version=${version.number}&type=${encodeURIComponent(label)}`,
+    current: label === shown?.[0],
+  }))
+  const versions = model.versions.map(({ number }) => ({
     label: `v${number}`,
     href: `/docs?version=${number}`,
     current: number === version.number,
@@ -35,17 +31,22 @@ export function referencePage({ model }: Engine, version: VersionModel): string 
     {
       title: `Reference · ${model.title}`,
       name: model.title,
-      navigation: choices.length > 1 && <Choices title="Version" choices={choices} />,
+      navigation: versions.length > 1 && <Choices title="Version" choices={versions} />,
       stylesheets: ['/assets/swagger-ui.css'],
     },
     <>
-      <main id="reference" data-document={document}>
+      {shown && (
+        <div class="page types">
+          <Choices title="Type" choices={types} />
+        </div>
+      )}
+      <main id="reference" data-url={url} data-tags={shown && JSON.stringify(shown)}>
         <noscript>
-          The reference needs JavaScript. It shows <a href={document}>this OpenAPI document</a>.
+          The reference needs JavaScript. It shows <a href={url}>this OpenAPI document</a>.
         </noscript>
       </main>
       <script src="/assets/swagger-ui-bundle.js" />
-      <script src="/docs/start.js" />
+      <script src="/docs/start.js" type="module" />
     </>,
   )
 }

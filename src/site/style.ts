@@ -11,6 +11,7 @@ export const siteStylesheet = `${baseStylesheet}
 .versions { margin: 0; padding: 0; list-style: none }
 .versions li { display: flex; flex-wrap: wrap; gap: .3rem 1.2rem; align-items: baseline; padding: .55rem 0; border-top: 1px solid var(--line) }
 
+.types { padding-bottom: 0 } .types .choices div { max-height: 10rem; overflow-y: auto }
 #reference { max-width: calc(var(--width) + 2rem); margin: 0 auto 3rem }
 #reference .wrapper { padding: 0 1rem }
 #reference .info { margin: 2rem 0 1rem }
@@ -24,6 +25,8 @@ html.dark-mode, #reference .swagger-ui { background: var(--paper) }
 #reference .parameters textarea { display: block; height: 2.4rem; min-height: 2.4rem; margin-top: .3rem }
 #reference .parameters .tab { margin: .3rem 0 0 } #reference .parameters input { margin-top: .3rem }
 #reference .parameter__type, #reference .parameter__in { display: inline; padding: 0 .4em 0 0 } #reference .parameter__deprecated:empty { display: none }
+#reference .parameters-col_name { padding-right: .6rem } #reference .response-col_links { display: none }
+#reference .table-container, #reference .responses-inner { overflow-x: auto }
 /* A list has many parameters, and the button should not be a long scroll away. */
 #reference .execute-wrapper, #reference .opblock-body > .btn-group { position: sticky; bottom: 0; z-index: 1; padding: .6rem 20px; background: var(--tint) }
 @media (max-width: 40rem) { #reference .opblock-tag small { text-align: right } }
