@@ -43,9 +43,10 @@ export const articles = sqliteTable(
   },
   (table) => [
     index('articles_author').on(table.authorId),
-    index('articles_status').on(table.status),
-    index('articles_status_created_at').on(table.status, table.createdAt),
-    index('articles_status_published_at').on(table.status, table.publishedAt),
+    // Drafts only: most rows are published, yet SQLite would prefer an index of those to a far better one.
+    index('articles_drafts').on(table.status, table.authorId).where(sql`status = 'draft'`),
+    index('articles_created_at').on(table.createdAt),
+    index('articles_published_at').on(table.publishedAt),
   ],
 )
 
@@ -76,7 +77,11 @@ export const comments = sqliteTable(
     body: text('body').notNull(),
     createdAt: timestamp('created_at').notNull().$defaultFn(now),
   },
-  (table) => [index('comments_article').on(table.articleId), index('comments_author').on(table.authorId)],
+  (table) => [
+    index('comments_article').on(table.articleId),
+    index('comments_author').on(table.authorId),
+    index('comments_created_at').on(table.createdAt),
+  ],
 )
 
 export const tags = sqliteTable('tags', {

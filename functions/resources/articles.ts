@@ -5,8 +5,9 @@ import { ownedBy, theCaller } from '../rules.ts'
 
 const own = ownedBy(table.authorId)
 
+// Without `likely`, SQLite takes published rows to be few, and sorts them all for one page.
 export const publishedOrOwn = (context: RuleContext): SQL | undefined =>
-  or(eq(table.status, 'published'), own(context) || undefined)
+  or(sql`likely(${eq(table.status, 'published')})`, own(context) || undefined)
 
 const authorName = sql`(select trim(${people.firstName} || ' ' || ${people.lastName})
   from ${people} where ${people.id} = ${table.authorId})`

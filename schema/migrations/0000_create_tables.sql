@@ -30,9 +30,9 @@ CREATE TABLE `articles` (
 );
 --> statement-breakpoint
 CREATE INDEX `articles_author` ON `articles` (`author_id`);--> statement-breakpoint
-CREATE INDEX `articles_status` ON `articles` (`status`);--> statement-breakpoint
-CREATE INDEX `articles_status_created_at` ON `articles` (`status`,`created_at`);--> statement-breakpoint
-CREATE INDEX `articles_status_published_at` ON `articles` (`status`,`published_at`);--> statement-breakpoint
+CREATE INDEX `articles_drafts` ON `articles` (`status`,`author_id`) WHERE status = 'draft';--> statement-breakpoint
+CREATE INDEX `articles_created_at` ON `articles` (`created_at`);--> statement-breakpoint
+CREATE INDEX `articles_published_at` ON `articles` (`published_at`);--> statement-breakpoint
 CREATE TABLE `comments` (
 	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`article_id` integer NOT NULL,
@@ -45,6 +45,7 @@ CREATE TABLE `comments` (
 --> statement-breakpoint
 CREATE INDEX `comments_article` ON `comments` (`article_id`);--> statement-breakpoint
 CREATE INDEX `comments_author` ON `comments` (`author_id`);--> statement-breakpoint
+CREATE INDEX `comments_created_at` ON `comments` (`created_at`);--> statement-breakpoint
 CREATE TABLE `people` (
 	`id` integer PRIMARY KEY AUTOINCREMENT NOT NULL,
 	`first_name` text NOT NULL,
