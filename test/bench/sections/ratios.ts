@@ -1,0 +1,71 @@
+import { chinook, dataName } from '../data/chinook.ts'
+import { compoundTargets, contenders, hitTargets, singleTargets } from '../support/contenders.ts'
+import { deepPageTargets, trackCounts } from '../support/deep-pages.ts'
+import { interleave } from '../support/load.ts'
+import { printTable, verdict } from '../support/report.ts'
+import { startRuntime } from '../support/runtime.ts'
+import { median, spread } from '../support/statistics.ts'
+
+export const ratios = {
+  compoundVsPeer: { work: 'compound', of: 'engine', to: 'peer', target: 8 },
+  compoundVsHandwritten: { work: 'compound', of: 'engine', to: 'floor', target: 0.8 },
+  singleVsPeer: { work: 'single', of: 'engine', to: 'peer', target: 1.8 },
+  hitVsBareCache: { work: 'hit', of: 'cached', to: 'bare-cache', target: 0.8 },
+  millionVsTenThousand: { work: 'deep page', of: 'million', to: 'ten-thousand', target: 0.8 },
+}
+
+export const chinookWork = { compound: compoundTargets, single: singleTargets, hit: hitTargets }
+
+async function deepPageWorkers(bindings) {
+  const { engine } = await contenders(['engine'], { bindings })
+  return Object.fromEntries(Object.keys(trackCounts).map((name) => [name, { ...engine, database: name }]))
+}
+
+/** Each kind of work gets a new workerd, so that a ratio is the same whether or not it is run alone. */
+async function measure(work, names, { load, bindings }) {
+  const onChinook = chinookWork[work]
+  const workers = await (onChinook ? contenders(names, { bindings }) : deepPageWorkers(bindings))
+  await using runtime = await startRuntime(workers)
+  if (onChinook) await runtime.sql(chinook())
+  const targets = await (onChinook ?? deepPageTargets)(runtime)
+  return { targets, samples: await interleave(targets, load) }
+}
+
+/** Gives each ratio's median over the rounds. */
+export async function measureRatios(keys, settings) {
+  const rows = []
+  const byRound = {}
+  for (const [work, group] of Map.groupBy(keys, (key) => ratios[key].work)) {
+    const names = new Set(group.flatMap((key) => [ratios[key].of, ratios[key].to]))
+    const { targets, samples } = await measure(work, names, settings)
+    for (const [name, rounds] of Object.entries(samples)) {
+      rows.push({
+        Work: work,
+        Contender: name,
+        Bytes: targets[name].bytes,
+        'Requests a second': spread(rounds.map(({ perSecond }) => perSecond)),
+        "Client's use of a core": `${Math.round(100 * median(rounds.map(({ clientLoad }) => clientLoad)))}%`,
+      })
+    }
+    for (const key of group) {
+      const { of, to } = ratios[key]
+      byRound[key] = samples[of].map(({ perSecond }, round) => perSecond / samples[to][round].perSecond)
+    }
+  }
+  const { rounds, seconds, connections } = settings.load
+  printTable(
+    `Throughput on ${dataName}: ${rounds} interleaved rounds of ${seconds} s, ${connections} connections.
+The engine has its defaults (so no rate limits), but for the cache, which is on only for "cached",
+and the request log, which is ${settings.bindings.LOG ? 'on' : 'off'}.`,
+    rows,
+  )
+  printTable(
+    'Ratios, taken within each round.',
+    keys.map((key) => ({
+      Key: key,
+      Ratio: spread(byRound[key], 2),
+      Target: `${ratios[key].target} or more: ${verdict(median(byRound[key]) >= ratios[key].target)}`,
+    })),
+  )
+  return Object.fromEntries(keys.map((key) => [key, Number(median(byRound[key]).toFixed(3))]))
+}

@@ -1,0 +1,70 @@
+import assert from 'node:assert/strict'
+import { installPeer } from './peer.ts'
+import { succeed } from './request.ts'
+import { bundle } from './runtime.ts'
+import { assertSameDocument, assertSameResources } from './same.ts'
+
+export const engineEntry = 'test/bench/workers/engine.ts'
+
+export const paths = {
+  compound: '/albums?include=artist,tracks&page[size]=25',
+  compoundOfPeer: '/albums?include=artist,tracks&page[limit]=25',
+  single: '/albums/1',
+}
+
+/** The Workers of those names, for `startRuntime`. */
+export async function contenders(names, { wrapper = undefined, bindings = {} } = {}) {
+  const workers = {}
+  for (const name of names) {
+    const own = { engine: engineEntry, cached: engineEntry, peer: name === 'peer' && installPeer() }
+    const script = await bundle(own[name] ?? `test/bench/workers/${name}.ts`, wrapper)
+    workers[name] = { script, bindings: { ...bindings, CACHE: name === 'cached' } }
+  }
+  return workers
+}
+
+/** Fetches each path once. Under load, every answer must then have that answer's size, and `header`. */
+export async function target(origin, list, header = '') {
+  const answers = []
+  for (const path of list) answers.push(await succeed(origin, path))
+  const sizes = answers.map(({ text }) => Buffer.byteLength(text))
+  return {
+    ...answers[0],
+    origin,
+    answers,
+    bytes: sizes[0],
+    requests: list.map((path) => ({ path })),
+    accepts: ({ status, bytes, head }, index) =>
+      status === 200 && bytes === sizes[index] && head.includes(header),
+  }
+}
+
+const uncached = 'Sideload; fwd=bypass'
+
+// Each of these gives targets for `interleave`, having checked that they answer alike.
+
+export async function compoundTargets({ origins }) {
+  const engine = await target(origins.engine, [paths.compound], uncached)
+  const floor = origins.floor && (await target(origins.floor, [paths.compound]))
+  const peer = origins.peer && (await target(origins.peer, [paths.compoundOfPeer]))
+  assert.equal(engine.body.data.length, 25)
+  if (floor) assertSameDocument(engine, floor)
+  if (peer) assertSameResources(engine.body, peer.body)
+  return { engine, ...(floor && { floor }), ...(peer && { peer }) }
+}
+
+export async function singleTargets({ origins }) {
+  const engine = await target(origins.engine, [paths.single], uncached)
+  const peer = origins.peer && (await target(origins.peer, [paths.single]))
+  if (peer) assertSameResources(engine.body, peer.body)
+  return { engine, ...(peer && { peer }) }
+}
+
+export async function hitTargets({ origins }) {
+  const cached = await target(origins.cached, [paths.compound], 'Sideload; hit')
+  if (!origins['bare-cache']) return { cached }
+  await succeed(origins['bare-cache'], { method: 'PUT', path: paths.compound, body: cached.body })
+  const bare = await target(origins['bare-cache'], [paths.compound])
+  assert.equal(bare.text, (await succeed(origins.cached, paths.compound)).text)
+  return { cached, 'bare-cache': bare }
+}

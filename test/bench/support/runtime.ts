@@ -1,0 +1,106 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
+import { join } from 'node:path'
+import { build } from 'esbuild'
+import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
+import { scratchFolder } from '../../../src/cli/scratch.ts'
+
+export const root = join(import.meta.dirname, '../../..')
+
+/** Bundles the Worker at `entry`, inside `wrapper` if given: a module that exports a function of its own name. */
+export async function bundle(entry, wrapper = undefined) {
+  const name = wrapper?.match(/(\w+)\.ts$/)[1]
+  const contents = wrapper
+    ? `import { ${name} } from './${wrapper}'; import app from './${entry}'; export default ${name}(app)`
+    : `export { default } from './${entry}'`
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: root },
+    absWorkingDir: root,
+    bundle: true,
+    format: 'esm',
+    conditions: ['workerd', 'worker', 'browser'],
+    external: ['node:*', 'cloudflare:*'],
+    write: false,
+  })
+  return outputFiles[0].text
+}
+
+const sqlScript = await bundle('test/bench/workers/sql.ts')
+
+function workerOptions(name, { database = 'main', bindings, ...more }) {
+  return {
+    name,
+    modules: true,
+    compatibilityDate: '2026-12-01',
+    compatibilityFlags: ['nodejs_compat'],
+    d1Databases: { DB: database },
+    bindings: { VERSION: { id: name }, ...bindings },
+    // A socket of its own keeps Miniflare's router, which production lacks, out of the figures.
+    unsafeDirectSockets: [{ host: '127.0.0.1', port: 0 }],
+    ...more,
+  }
+}
+
+/** Miniflare does not say which process it started, but Node does. Start one at a time. */
+async function launch(options, v8Flags) {
+  const children = []
+  const note = ({ process: child }) => children.push(child)
+  subscribe('child_process', note)
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = v8Flags
+  try {
+    const miniflare = new Miniflare(convertV4MiniflareOptions(options))
+    await miniflare.ready
+    return { miniflare, workerd: children.find(({ spawnfile }) => spawnfile.includes('workerd')) }
+  } finally {
+    unsubscribe('child_process', note)
+  }
+}
+
+/**
+ * Runs Workers, by name, in one workerd on loopback. Each has a `script`, and may name its `database`.
+ * With `inspect` they can be inspected and have `gc()`. A `folder` keeps the data for a later runtime.
+ * `onError` takes the errors that they log.
+ */
+export async function startRuntime(
+  workers,
+  { folder = undefined, inspect = false, onError = console.error } = {},
+) {
+  const scratch = folder ? undefined : scratchFolder()
+  const databases = Object.values(workers).map(({ database = 'main' }) => [database, database])
+  const all = { ...workers, sql: { script: sqlScript, d1Databases: Object.fromEntries(databases) } }
+  const { miniflare, workerd } = await launch(
+    {
+      host: '127.0.0.1',
+      cf: false,
+      resourcePersistencePath: folder ?? scratch.path,
+      inspectorPort: inspect ? 0 : undefined,
+      handleStructuredLogs: ({ level, message }) => level === 'error' && onError(message),
+      workers: Object.entries(all).map(([name, worker]) => workerOptions(name, worker)),
+    },
+    inspect ? '--expose-gc' : '',
+  )
+  const origins = {}
+  for (const name of Object.keys(all)) origins[name] = (await miniflare.unsafeGetDirectURL(name)).origin
+
+  /** One transaction behind the API's back, each statement text or `[text, ...values]`. Gives the last one's rows. */
+  async function sql(statements, database = 'main') {
+    const body = JSON.stringify([statements].flat().map((statement) => [statement].flat()))
+    const response = await fetch(`${origins.sql}/${database}`, { method: 'POST', body })
+    if (!response.ok) throw new Error(await response.text())
+    return response.json()
+  }
+  let stopped = null
+  const stop = () => {
+    stopped ??= miniflare.dispose().then(() => scratch?.[Symbol.dispose]())
+    return stopped
+  }
+  return {
+    origins,
+    sql,
+    inspectorUrl: async (name) => new URL(`/core:user:${name}`, await miniflare.getInspectorURL()),
+    kill() {
+      if (!workerd.kill('SIGKILL')) throw new Error('workerd had already ended')
+      return stop()
+    },
+    [Symbol.asyncDispose]: stop,
+  }
+}

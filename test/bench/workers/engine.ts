@@ -1,0 +1,14 @@
+import { env } from 'cloudflare:workers'
+import { createApi, d1 } from 'sideload'
+import { resources } from '../../fixtures/chinook.ts'
+
+/** The engine over Chinook. Every option that is not here has its default, so there are no rate limits. */
+export default createApi({
+  resources,
+  database: ({ DB }) => d1(DB),
+  deployment: ({ VERSION }) => VERSION.id,
+  cache: env.CACHE ? undefined : false,
+  databaseTimeoutSeconds: env.DATABASE_TIMEOUT,
+  // No other contender logs requests, and locally each line would go through the load generator's process.
+  log: env.LOG ? undefined : (entry) => entry.level === 'error' && console.error(JSON.stringify(entry)),
+})
