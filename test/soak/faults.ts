@@ -44,14 +44,22 @@ export async function faults(check, { timed }) {
       await work()
       return `slowest answer ${Math.round(slowest)} ms`
     })
+  /** Gives the answer once it is in the cache, which happens after it is sent, and is due a check. */
+  async function prime(path) {
+    for (let tries = 0; tries < 100; tries++) {
+      const response = await ask(path)
+      await control({ advance: 10_000 })
+      if (response.headers['cache-status'].endsWith('hit')) return response
+    }
+    throw new Error(`${path} was never cached`)
+  }
   const comments = '/api/articles/1/comments'
   const total = async () => (await ask(comments)).body.meta.total
 
   for (const fault of ['fail', 'hang']) {
     await scenario(`the database ${fault}s: stale from the cache, else 503 after one call`, async () => {
       const path = `/api/articles?filter[search]=${fault === 'fail' ? 'topic1' : 'topic2'}`
-      const cached = await ask(path)
-      await control({ advance: 10_000 })
+      const cached = await prime(path)
       const [stale, read, signedIn, health, write] = await during({ database: fault }, () =>
         Promise.all([path, '/api/tags', comment(fault), '/api/health', registration(fault)].map(ask)),
       )
@@ -65,7 +73,7 @@ export async function faults(check, { timed }) {
   }
 
   await scenario('stale answers end after a bounded time', async () => {
-    assert.equal((await ask('/api/people')).status, 200)
+    await prime('/api/people')
     await control({ advance: 2 * 3600_000 })
     assertUnavailable(await during({ database: 'fail' }, () => ask('/api/people')), 'database-unavailable', 1)
   })
