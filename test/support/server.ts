@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { build } from 'esbuild'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
+import { bundle } from './bundle.ts'
 import { client } from './client.ts'
 import { serveLibsql } from './hrana.ts'
 
@@ -11,24 +11,6 @@ export const root = fileURLToPath(new URL('../..', import.meta.url))
 
 /** The `d1` and `libsql` projects run the same tests. */
 export const onLibsql = process.env.DATABASE === 'libsql'
-
-async function bundle(entry) {
-  const { outputFiles } = await build({
-    stdin: {
-      contents: `import { instrumented } from './test/support/instrumented.ts'
-        import app from './${entry}'
-        export default instrumented(app)`,
-      resolveDir: root,
-    },
-    tsconfig: join(root, 'tsconfig.json'),
-    bundle: true,
-    format: 'esm',
-    conditions: ['workerd', 'worker', 'browser'],
-    external: ['node:*', 'cloudflare:*'],
-    write: false,
-  })
-  return outputFiles[0].text
-}
 
 /**
  * Runs a Worker in workerd on an empty database.
@@ -41,7 +23,7 @@ async function bundle(entry) {
 export async function startServer({ entry, statements = [], instances = 1, worker = {} }) {
   const folder = mkdtempSync(join(tmpdir(), 'sideload-test-'))
   const libsql = onLibsql ? await serveLibsql(join(folder, 'test.db')) : undefined
-  const script = await bundle(entry)
+  const script = await bundle(entry, 'test/support/instrumented.ts')
   const logs = []
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({

@@ -1,28 +1,9 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import { join } from 'node:path'
-import { build } from 'esbuild'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { scratchFolder } from '../../../src/cli/scratch.ts'
+import { bundle, root } from '../../support/bundle.ts'
 
-export const root = join(import.meta.dirname, '../../..')
-
-/** Bundles the Worker at `entry`, inside `wrapper` if given: a module that exports a function of its own name. */
-export async function bundle(entry, wrapper = undefined) {
-  const name = wrapper?.match(/(\w+)\.ts$/)[1]
-  const contents = wrapper
-    ? `import { ${name} } from './${wrapper}'; import app from './${entry}'; export default ${name}(app)`
-    : `export { default } from './${entry}'`
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: root },
-    absWorkingDir: root,
-    bundle: true,
-    format: 'esm',
-    conditions: ['workerd', 'worker', 'browser'],
-    external: ['node:*', 'cloudflare:*'],
-    write: false,
-  })
-  return outputFiles[0].text
-}
+export { bundle, root }
 
 const sqlScript = await bundle('test/bench/workers/sql.ts')
 
