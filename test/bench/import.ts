@@ -1,4 +1,5 @@
 // Measures `sideload init` on generated databases and dumps: node test/bench/import.ts [rows…]
+// The time of `init` includes those of `install` and `load`.
 import { execFileSync } from 'node:child_process'
 import { closeSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -38,12 +39,12 @@ function generate(rows: number, dumpPath: string, databasePath: string): void {
 using scratch = scratchFolder()
 const at = (name: string): string => join(scratch.path, name)
 
-// Each of Sideload's processes notes its command, duration and peak memory. npm's own are left out.
+// Sideload's processes and `npm install` each note their command, duration, CPU time and peak memory.
 writeFileSync(
   at('note.mjs'),
   `import { appendFileSync } from 'node:fs'
-  if (/sideload(\\.js)?$/.test(process.argv[1] ?? '')) process.on('exit', () => appendFileSync(${JSON.stringify(at('notes'))},
-    JSON.stringify([process.argv[2], process.uptime(), process.resourceUsage().maxRSS]) + '\\n'))`,
+  if (/sideload(\\.js)?$/.test(process.argv[1] ?? '') || process.argv.includes('--include=dev')) process.on('exit', () => appendFileSync(${JSON.stringify(at('notes'))},
+    JSON.stringify([process.argv[2], process.uptime(), process.cpuUsage(), process.resourceUsage().maxRSS]) + '\\n'))`,
 )
 const env = { ...process.env, NODE_OPTIONS: `--import=${pathToFileURL(at('note.mjs'))}` }
 const cli = join(import.meta.dirname, '../../bin/sideload.js')
@@ -54,11 +55,12 @@ for (const rows of process.argv.length > 2 ? process.argv.slice(2).map(Number) :
     execFileSync(process.execPath, [cli, 'init', at('api'), '--from', at(source)], { env, stdio: 'pipe' })
     const notes = readFileSync(at('notes'), 'utf8').trim().split('\n')
     const figures = notes.map((line) => {
-      const [command, seconds, kilobytes] = JSON.parse(line)
-      return `${command} ${seconds.toFixed(1)} s, peak ${Math.round(kilobytes / 1024)} MiB`
+      const [command, seconds, { user, system }, kilobytes] = JSON.parse(line)
+      const cpu = ((user + system) / 1e6).toFixed(1)
+      return `${command} ${seconds.toFixed(1)} s (own CPU ${cpu} s), peak ${Math.round(kilobytes / 1024)} MiB`
     })
     const megabytes = Math.round(statSync(at(source)).size / 1e6)
-    console.log(`${rows} rows from ${source} (${megabytes} MB): ${figures.reverse().join('; of which ')}`)
+    console.log(`${rows} rows from ${source} (${megabytes} MB): \n  ${figures.join('\n  ')}`)
     for (const name of ['api', 'notes', source]) rmSync(at(name), { recursive: true })
   }
 }
