@@ -22,7 +22,7 @@ export const tokens = resource(table, {
   access: { read: own, create: own, update: own, delete: own },
   hooks: {
     before({ action, values, caller }) {
-      if (action === 'create') values.ownerId = Number(caller?.id)
+      if (action === 'create') values.ownerId = caller?.id as number
     },
   },
 })

@@ -1,4 +1,4 @@
-import { and, eq, gt, isNull, or, sql } from 'drizzle-orm'
+import { and, eq, gt, isNull, or, type SQL, sql } from 'drizzle-orm'
 import type { SQLiteColumn } from 'drizzle-orm/sqlite-core'
 import type { Authenticate, Caller, Services } from '../declare/context.ts'
 import { verifyPassword } from './password.ts'
@@ -30,6 +30,10 @@ export function accounts(tables: { accounts: AccountColumns; tokens?: TokenColum
   }
 }
 
+/** An integer past 2^53 would arrive rounded, as another account's id. */
+const exactId = (id: SQLiteColumn): SQL<Caller['id']> =>
+  sql`iif(${id} between -9007199254740991 and 9007199254740991, ${id}, cast(${id} as text))`
+
 async function byPassword(
   columns: AccountColumns,
   { login, password }: { login: string; password: string },
@@ -37,22 +41,22 @@ async function byPassword(
 ): Promise<Caller | null> {
   await throttle()
   const [account] = await db
-    .select({ id: columns.id, hash: columns.passwordHash })
+    .select({ id: exactId(columns.id), hash: columns.passwordHash })
     .from(columns.id.table)
     .where(sql`lower(${columns.login}) = lower(${login})`)
     .limit(1)
   const matches = await verifyPassword(password, account?.hash as string | undefined)
-  return matches && account ? { id: account.id as Caller['id'] } : null
+  return matches && account ? { id: account.id } : null
 }
 
 async function byToken(columns: TokenColumns, secret: string, { db }: Services): Promise<Caller | null> {
   const { account, hash, scopes, expiresAt } = columns
   // The index compares hashes, so its timing says nothing about a secret.
   const [token] = await db
-    .select({ id: account, ...(scopes && { scopes }) })
+    .select({ id: exactId(account), ...(scopes && { scopes }) })
     .from(hash.table)
     .where(and(eq(hash, hashToken(secret)), expiresAt && or(isNull(expiresAt), gt(expiresAt, new Date()))))
     .limit(1)
   if (!token) return null
-  return { id: token.id as Caller['id'], scopes: scopes && ((token.scopes as string[] | null) ?? []) }
+  return { id: token.id, scopes: scopes && ((token.scopes as string[] | null) ?? []) }
 }

@@ -100,6 +100,22 @@ describe('the reference application', () => {
     ]).toEqual([401, 401, 200, 200])
   })
 
+  test("an account's id past 2^53 is not rounded to its neighbour's", async () => {
+    for (const id of ['9007199254740992', '9007199254740993']) {
+      await api.sql(
+        `insert into people select ${id}, '', '', null, '${id}@example.com', password_hash from people where id = 1`,
+      )
+    }
+    const login = basic('9007199254740993@example.com')
+    for (const headers of [login, bearer((await mint(login)).attributes.secret)]) {
+      const { data } = await api.get('/people?filter[id][gt]=1000000', headers)
+      expect(data.map(({ attributes }) => attributes.email)).toEqual([
+        undefined,
+        '9007199254740993@example.com',
+      ])
+    }
+  })
+
   test('401 names the realm, and wrong credentials are 401 on public routes too', async () => {
     expect((await api.get('/projects')).headers['www-authenticate']).toBe(
       'Bearer realm="Tasks", Token realm="Tasks", Basic realm="Tasks", charset="UTF-8"',
