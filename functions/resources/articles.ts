@@ -39,6 +39,7 @@ export const articles = resource(table, {
 export const publish: Route = {
   method: 'POST',
   path: '/articles/:id/publish',
+  signedIn: true,
   summary: 'Publish an article, dating it now unless it has a date',
   returns: 'articles',
   handle: ({ params: { id = '' }, update }) =>

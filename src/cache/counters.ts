@@ -8,6 +8,8 @@ export const counters = {
   write: (table: string): string => table,
   /** Rows were deleted, which may have cascaded. */
   removal: (table: string): string => `${table}#delete`,
+  /** Stands in for the removals that may cascade into a table of which only the name is known. */
+  anyRemoval: '*#delete',
   /** Rows were changed by an application's own SQL, so which ones is not known. */
   bulk: (table: string): string => `${table}#bulk`,
 }
@@ -19,7 +21,7 @@ export function countersRaisedBy(sql: string): string[] {
   return tablesWritten(sql).flatMap(({ name, changes, removes }) => [
     counters.write(name),
     ...(changes ? [counters.bulk(name)] : []),
-    ...(removes ? [counters.removal(name)] : []),
+    ...(removes ? [counters.removal(name), counters.anyRemoval] : []),
   ])
 }
 

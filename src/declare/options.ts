@@ -32,6 +32,7 @@ export const defaultLimits = {
   includePaths: 20,
   filterConditions: 50,
   filterDepth: 8,
+  filterLetters: 200,
   sortFields: 10,
   documentResources: 10_000,
   documentLinkage: 100_000,

@@ -6,7 +6,7 @@ import type { RuleContext } from './context.ts'
 export type Columns = SQLiteColumn | readonly SQLiteColumn[]
 
 interface ForeignKeyOptions extends FieldOptions {
-  /** The unique columns that the foreign key refers to, when they are not the primary key. */
+  /** The unique columns that the foreign key refers to, when they are not the primary key and Drizzle does not say. */
   references?: Columns
 }
 

@@ -23,6 +23,8 @@ export interface Route {
   path: string
   /** The first of the API's realms by default. */
   realm?: string
+  /** Anonymous requests get 401, and never reach `handle`. */
+  signedIn?: boolean
   summary?: string
   /** What it answers with, for the OpenAPI document: a type, or `[type]` for a collection. */
   returns?: string | readonly [string]

@@ -90,7 +90,7 @@ export const codes = {
   ],
   'precondition-failed': [
     412,
-    'The resource changed after the ETag in If-Match was issued. Read it again, then repeat the write.',
+    'The resource changed after the ETag in If-Match was issued, or it matches If-None-Match. Read it again, then repeat the write.',
   ],
   'body-too-large': [
     413,

@@ -41,6 +41,8 @@ export function explain(error: unknown, limits: Limits): ApiError | undefined {
   const label = failedGuard(error.message)?.label
   if (label && label in limits) return pastLimit(label as keyof Limits, limits)
   if (tooComplex.test(error.message)) return refuse('limit-exceeded.statement')
+  // A backup of D1 has to drop the search index for a while.
+  if (error.message.includes('no such table: sideload_search_')) return refuse('database-unavailable')
   if (!error.refused) return refuse(error.write ? 'outcome-unknown' : 'database-unavailable')
   return undefined
 }

@@ -63,8 +63,16 @@ export class Session {
   async #runOwn(
     queries: { sql: string; params: unknown[]; method: string }[],
   ): Promise<{ rows: unknown[] }[]> {
-    const statements = queries.map(({ sql, params }) => ({ sql, parameters: params as Parameter[] }))
     const counters = queries.flatMap(({ sql }) => countersRaisedBy(sql))
+    // A D1 batch keys values by column name. Around a subquery, SQLite makes the names differ.
+    const batched = queries.length > 1
+    const statements = queries.map(({ sql, params }) => ({
+      sql:
+        batched && /^(select|with)\b/i.test(sql) && countersRaisedBy(sql).length === 0
+          ? `select * from (${sql})`
+          : sql,
+      parameters: params as Parameter[],
+    }))
     const results =
       counters.length > 0 ? await this.write(statements, counters) : (await this.read(statements)).results
     return results.map((rows, index) => ({

@@ -67,7 +67,8 @@ function interpret({ reads, request, batch }: WritePlan, outputs: string[][], re
     const result = assemble(plan, outputs[index] as string[], batch.scope.model.limits)
     const found = new Map(result.primary.map((item) => [item.id, item]))
     const primary = writes.flatMap((write) => {
-      const item = found.get(formatId(keys[write] as Key))
+      // A key's collation may have matched an id that was spelled otherwise.
+      const item = writes.length === 1 ? result.primary[0] : found.get(formatId(keys[write] as Key))
       if (item && !replayed) reveal(item, request.writes[write] as Write)
       return item ?? []
     })

@@ -12,7 +12,7 @@ const tagsIn = (header: string): string[] => header.split(',').map((tag) => tag.
 export const matchesTag = (header: string | undefined, tag: string): boolean =>
   header !== undefined && tagsIn(header).some((candidate) => candidate === '*' || candidate === tag)
 
-/** The stamps of which the resource must have one. Undefined for `*`, which any resource matches. */
+/** The stamps in a list of tags. Undefined for `*`. */
 export function stampsIn(header: string): string[] | undefined {
   const tags = tagsIn(header)
   if (tags.includes('*')) return undefined

@@ -12,6 +12,8 @@ export function byHost<Env extends object>(apps: {
   site: Hono
 }): Hono<{ Bindings: Env }> {
   const site = new Hono<{ Bindings: Env }>().route('/api', apps.api).route('/', apps.site)
+  // A cache in front of the Worker may keep a response that says nothing.
+  site.notFound((c) => c.text('404 Not Found', 404, { 'Cache-Control': 'no-store' }))
   return new Hono<{ Bindings: Env }>().all('*', (c) => {
     const app = /^\w+:\/\/api\./.test(c.req.url) ? apps.api : site
     return app.fetch(c.req.raw, c.env, executionOf(c))

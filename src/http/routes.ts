@@ -1,4 +1,5 @@
 import { is, SQL } from 'drizzle-orm'
+import { hasScope, unauthenticated } from '../authenticate/authenticate.ts'
 import type { RouteContext } from '../declare/route.ts'
 import { refuse } from '../errors/problems.ts'
 import type { Resource } from '../model/types.ts'
@@ -7,7 +8,7 @@ import type { Endpoint } from '../parse/endpoint.ts'
 import type { Operation } from '../parse/operation.ts'
 import type { Exchange } from './exchange.ts'
 import { read } from './read.ts'
-import { adopt } from './reply.ts'
+import { adopt, reply } from './reply.ts'
 import { write } from './write.ts'
 
 /** Runs a hand-written route. Its `respond` and `update` are the generated routes' own read and write. */
@@ -15,6 +16,7 @@ export async function runRoute(
   exchange: Exchange,
   { route, params, realm }: Extract<Endpoint, { kind: 'route' }>,
 ): Promise<Response> {
+  if (route.signedIn && !exchange.caller) throw unauthenticated(realm)
   if (mayBeForged(exchange)) throw unsupportedType(exchange.engine, 'resources')
   function resourceOf(type: string): Resource {
     const entity = exchange.model.entities.find(({ name }) => name === type)
@@ -27,7 +29,9 @@ export async function runRoute(
   const context: RouteContext = exchange.withServices({
     ...exchange.scope.context({ realm }),
     params,
-    respond(type: string, which: string | number | SQL) {
+    async respond(type: string, which: string | number | SQL) {
+      // A write must not be a way to read.
+      if (!hasScope(exchange.caller, 'read')) return reply(exchange, 204, null)
       const rows = is(which, SQL) ? { where: which } : { id: String(which), named: true }
       return read(exchange, { target: { resource: resourceOf(type), ...rows }, linkage: false }, true)
     },

@@ -1,9 +1,9 @@
 import { hasScope, shutOut } from '../authenticate/authenticate.ts'
 import type { Action, WriteEvent } from '../declare/resource.ts'
-import { hasCode, refuse } from '../errors/problems.ts'
+import { refuse } from '../errors/problems.ts'
 import { executeWrite } from '../execute/write.ts'
 import type { Language } from '../messages/languages.ts'
-import { formatId, type Key, parseId, uuid } from '../model/ids.ts'
+import { formatId, type Key } from '../model/ids.ts'
 import { holderOf } from '../model/joins.ts'
 import type { Relationship, Resource } from '../model/types.ts'
 import { closestLanguage } from '../negotiate/language.ts'
@@ -16,8 +16,9 @@ import { validate, type Write } from '../plan/write/validate.ts'
 import { planWrite, type WriteRequest } from '../plan/write/write.ts'
 import { answer, prefersMinimal } from './answer.ts'
 import { digest } from './digest.ts'
-import { stampsIn } from './etag.ts'
 import type { Exchange } from './exchange.ts'
+import { preconditionsOf } from './preconditions.ts'
+import { updateOrCreate } from './upsert.ts'
 
 export interface Writes {
   operations: Operation[]
@@ -43,7 +44,11 @@ export function admit(
 
 /** Carries out a request's operations: validate, plan, execute and answer. */
 export async function write(exchange: Exchange, { operations, form, upsert }: Writes): Promise<Response> {
-  if (upsert) return updateOrCreate(exchange, operations[0] as Operation)
+  if (upsert) {
+    return updateOrCreate(exchange, operations[0] as Operation, (one) =>
+      write(exchange, { operations: [one], form }),
+    )
+  }
   const { scope, session } = exchange
   for (const operation of operations) {
     const only = operation.linkOnly ? operation.links[0]?.relationship : undefined
@@ -56,7 +61,7 @@ export async function write(exchange: Exchange, { operations, form, upsert }: Wr
     )
   }
   const shown = answerShape(exchange, operations, form)
-  const stamps = preconditions(exchange, operations, form)
+  const preconditions = preconditionsOf(exchange, form === 'single' && operations[0]?.action !== 'create')
   const language = contentLanguage(exchange)
   const idempotency = await idempotencyOf(exchange)
   const writes = await validate(scope, operations, scope.isTranslation(language))
@@ -69,7 +74,7 @@ export async function write(exchange: Exchange, { operations, form, upsert }: Wr
     form,
     answer: minimal && !idempotency ? undefined : shown,
     language,
-    stamps,
+    preconditions,
     idempotency,
     alongside: (each, row) => hooksOf(each)?.alongside?.(eventOf(exchange, each, { row })) ?? [],
   })
@@ -114,42 +119,6 @@ async function prepare(exchange: Exchange, each: Write): Promise<void> {
   await hooksOf(each)?.before?.(eventOf(exchange, each, {}))
 }
 
-/** Each try is a transaction of its own that writes nothing when it fails. */
-async function updateOrCreate(exchange: Exchange, update: Operation): Promise<Response> {
-  const { target } = update
-  const { id: name = '', resource } = target
-  const { entity, type } = resource
-  const attempt = (operation: Operation): Promise<Response> =>
-    write(exchange, { operations: [operation], form: 'single' })
-  const isMissing = (error: unknown): boolean =>
-    hasCode(error, 'not-found') &&
-    !error.problems[0].source &&
-    error.problems[0].values?.id === name &&
-    error.problems[0].values.type === type
-  const lookup = resource.attributes.find(({ origin }) => origin === entity.lookup?.origin)
-  const looksLikeId = uuid.test(name) || typeof parseId(entity.key, name)?.[0] === 'number'
-  try {
-    return await attempt(update)
-  } catch (error) {
-    if (!isMissing(error) || !lookup || looksLikeId || exchange.header('If-Match') !== undefined) throw error
-  }
-  const named = update.attributes.some(({ attribute }) => attribute === lookup)
-  const attributes = named ? update.attributes : [...update.attributes, { attribute: lookup, json: name }]
-  try {
-    return await attempt({
-      ...update,
-      action: 'create',
-      target: { ...target, id: undefined },
-      id: update.id === name ? undefined : update.id,
-      attributes,
-    })
-  } catch (error) {
-    if (!hasCode(error, 'duplicate')) throw error
-    // Another request may have created it meanwhile.
-    return attempt(update).catch((again) => Promise.reject(isMissing(again) ? error : again))
-  }
-}
-
 function answerShape(
   exchange: Exchange,
   operations: Operation[],
@@ -171,18 +140,6 @@ function answerShape(
       fields: new Map(Array.from(view.resources.values(), (resource) => [resource, new Set()])),
     },
   }
-}
-
-function preconditions(
-  exchange: Exchange,
-  operations: Operation[],
-  form: Writes['form'],
-): string[] | undefined {
-  const header = exchange.header('If-Match')
-  if (header === undefined) return undefined
-  if (form !== 'single' || operations[0]?.action === 'create')
-    throw refuse('invalid-header.ifMatch', {}, { header: 'If-Match' })
-  return stampsIn(header)
 }
 
 /** A language that is not on offer is refused, or its text would overwrite the default language's. */

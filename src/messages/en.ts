@@ -35,6 +35,8 @@ export const en = {
   'limit-exceeded.filterConditions':
     'The limit on filter conditions is {count}. A list with "in" counts as one.',
   'limit-exceeded.filterDepth': 'The limit on filter nesting is {count}. Flatten "and", "or" and "not".',
+  'limit-exceeded.filterLetters':
+    'The limit on different accented or non-Latin letters in text filters is {count}. Use shorter texts, or search.',
   'limit-exceeded.sortFields': 'The limit on sort fields is {count}. The id breaks the remaining ties.',
   'limit-exceeded.documentResources':
     'The limit on resources in one document is {count}. Use a smaller page, fewer includes, or includeLimit.',
@@ -91,6 +93,7 @@ export const en = {
   'client-id-forbidden': 'The server chooses the ids of "{type}". Leave the id out.',
   'title.not-found': 'Not found',
   'not-found': '"{type}" has no resource "{id}".',
+  'not-found.link': 'This write would link to a resource of "{type}" that does not exist.',
   'title.unknown-route': 'No such route',
   'unknown-route': 'There is no route at "{name}".',
   'title.unknown-version': 'No such version',
@@ -117,7 +120,7 @@ export const en = {
   'already-processed':
     'This request was carried out, but its answer cannot be repeated in this representation.',
   'title.precondition-failed': 'Precondition failed',
-  'precondition-failed': 'The resource has changed since this ETag. Read it again.',
+  'precondition-failed': 'The resource does not meet {header}. Read it again.',
   'title.body-too-large': 'Body too large',
   'body-too-large': 'The limit on a request body is {count} bytes. Split it over several requests.',
   'body-too-large.row': "The resource would pass the database's limit on the size of a row.",
@@ -133,7 +136,8 @@ export const en = {
   'invalid-value.integer': '"{field}" must be a whole number that fits 64 bits.',
   'invalid-value.bigint': '"{field}" must be a whole number, in a string if it is large.',
   'invalid-value.number': '"{field}" must be a number.',
-  'invalid-value.decimal': '"{field}" must be a decimal number such as "12.5".',
+  'invalid-value.decimal':
+    '"{field}" must be a decimal number such as "12.5", of up to 15 significant digits.',
   'invalid-value.boolean': '"{field}" must be true or false.',
   'invalid-value.timestamp':
     '"{field}" must be an ISO 8601 time with an offset, such as 2026-01-31T09:30:00Z.',

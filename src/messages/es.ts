@@ -38,6 +38,8 @@ export const es: typeof en = {
   'limit-exceeded.filterConditions':
     'El límite de condiciones de filtro es {count}. Una lista con "in" cuenta como una.',
   'limit-exceeded.filterDepth': 'El límite de anidamiento de filtros es {count}. Aplane "and", "or" y "not".',
+  'limit-exceeded.filterLetters':
+    'El límite de letras distintas, acentuadas o no latinas, en los filtros de texto es {count}. Use textos más cortos o la búsqueda.',
   'limit-exceeded.sortFields':
     'El límite de campos de ordenación es {count}. El id resuelve los empates restantes.',
   'limit-exceeded.documentResources':
@@ -95,6 +97,7 @@ export const es: typeof en = {
   'client-id-forbidden': 'El servidor elige los id de "{type}". Omita el id.',
   'title.not-found': 'No encontrado',
   'not-found': '"{type}" no tiene el recurso "{id}".',
+  'not-found.link': 'Esta escritura vincularía un recurso de "{type}" que no existe.',
   'title.unknown-route': 'Ruta inexistente',
   'unknown-route': 'No hay ninguna ruta en "{name}".',
   'title.unknown-version': 'Versión inexistente',
@@ -121,7 +124,7 @@ export const es: typeof en = {
   'already-processed':
     'Esta solicitud ya se realizó, pero su respuesta no se puede repetir en esta representación.',
   'title.precondition-failed': 'Precondición fallida',
-  'precondition-failed': 'El recurso ha cambiado desde este ETag. Vuelva a leerlo.',
+  'precondition-failed': 'El recurso no cumple {header}. Vuelva a leerlo.',
   'title.body-too-large': 'Cuerpo demasiado grande',
   'body-too-large':
     'El límite del cuerpo de una solicitud es de {count} bytes. Repártalo en varias solicitudes.',
@@ -138,7 +141,8 @@ export const es: typeof en = {
   'invalid-value.integer': '"{field}" debe ser un número entero de hasta 64 bits.',
   'invalid-value.bigint': '"{field}" debe ser un número entero, en una cadena si es grande.',
   'invalid-value.number': '"{field}" debe ser un número.',
-  'invalid-value.decimal': '"{field}" debe ser un número decimal como "12.5".',
+  'invalid-value.decimal':
+    '"{field}" debe ser un número decimal como "12.5", de hasta 15 cifras significativas.',
   'invalid-value.boolean': '"{field}" debe ser true o false.',
   'invalid-value.timestamp':
     '"{field}" debe ser una fecha y hora ISO 8601 con zona, como 2026-01-31T09:30:00Z.',

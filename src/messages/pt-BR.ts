@@ -38,6 +38,8 @@ export const ptBR: typeof en = {
     'O limite de condições de filtro é {count}. Uma lista com "in" conta como uma.',
   'limit-exceeded.filterDepth':
     'O limite de aninhamento de filtros é {count}. Simplifique "and", "or" e "not".',
+  'limit-exceeded.filterLetters':
+    'O limite de letras distintas, acentuadas ou não latinas, nos filtros de texto é {count}. Use textos mais curtos ou a pesquisa.',
   'limit-exceeded.sortFields':
     'O limite de campos de ordenação é {count}. O id resolve os empates restantes.',
   'limit-exceeded.documentResources':
@@ -95,6 +97,7 @@ export const ptBR: typeof en = {
   'client-id-forbidden': 'O servidor escolhe os ids de "{type}". Omita o id.',
   'title.not-found': 'Não encontrado',
   'not-found': '"{type}" não tem o recurso "{id}".',
+  'not-found.link': 'Esta escrita vincularia um recurso de "{type}" que não existe.',
   'title.unknown-route': 'Rota inexistente',
   'unknown-route': 'Não há nenhuma rota em "{name}".',
   'title.unknown-version': 'Versão inexistente',
@@ -121,7 +124,7 @@ export const ptBR: typeof en = {
   'already-processed':
     'Esta requisição já foi executada, mas a resposta não pode ser repetida nesta representação.',
   'title.precondition-failed': 'Pré-condição não atendida',
-  'precondition-failed': 'O recurso mudou desde este ETag. Leia-o novamente.',
+  'precondition-failed': 'O recurso não atende a {header}. Leia-o novamente.',
   'title.body-too-large': 'Corpo grande demais',
   'body-too-large': 'O limite do corpo de uma requisição é de {count} bytes. Divida-o em várias requisições.',
   'body-too-large.row': 'O recurso excederia o limite do banco de dados para o tamanho de uma linha.',
@@ -137,7 +140,8 @@ export const ptBR: typeof en = {
   'invalid-value.integer': '"{field}" deve ser um número inteiro de até 64 bits.',
   'invalid-value.bigint': '"{field}" deve ser um número inteiro, em uma string se for grande.',
   'invalid-value.number': '"{field}" deve ser um número.',
-  'invalid-value.decimal': '"{field}" deve ser um número decimal como "12.5".',
+  'invalid-value.decimal':
+    '"{field}" deve ser um número decimal como "12.5", de até 15 algarismos significativos.',
   'invalid-value.boolean': '"{field}" deve ser true ou false.',
   'invalid-value.timestamp':
     '"{field}" deve ser uma data e hora ISO 8601 com fuso, como 2026-01-31T09:30:00Z.',

@@ -22,7 +22,7 @@ export interface Codec {
   comparable?(expression: string): string
 }
 
-const decimal = /^-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i
+const decimal = /^-?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i
 const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined)
 const numeral = (text: string): number | bigint | undefined =>
   parseInteger(text) ?? (decimal.test(text) ? finite(Number(text)) : undefined)
@@ -35,9 +35,29 @@ export function numberOrText(text: string): string | number | bigint {
   return number !== undefined && String(number) === text ? number : text
 }
 
-function isExact(json: unknown): boolean {
-  if (isNumeric(json)) return Number.isFinite(json)
-  return typeof json !== 'object' || json === null || Object.values(json).every(isExact)
+/** The number as a float, unless that would change how it reads. */
+function exactFloat(json: number | bigint): number | undefined {
+  const float = finite(Number(json))
+  return typeof json === 'number' || (float && (String(float) === String(json) || BigInt(float) === json))
+    ? float
+    : undefined
+}
+
+/** A numeric column holds a 64-bit integer or a float, and would round anything longer. */
+function fitsNumeric(text: string): boolean {
+  const value = numeral(text)
+  if (value === undefined) return false
+  const digits = /[1-9](?:[\d.]*[1-9])?/.exec(text.replace(/e.*/i, ''))?.[0].replace('.', '') ?? ''
+  return String(value) === text || (digits.length <= 15 && (value !== 0 || digits === ''))
+}
+
+/** The value with floats for its large integers, unless one would change. */
+function exactJson(json: unknown): unknown {
+  if (isNumeric(json)) return exactFloat(json)
+  if (typeof json !== 'object' || json === null) return json
+  const entries = Object.entries(json).map(([key, member]) => [key, exactJson(member)])
+  if (entries.some(([, member]) => member === undefined)) return undefined
+  return Array.isArray(json) ? entries.map(([, member]) => member) : Object.fromEntries(entries)
 }
 
 function parseBytes(json: unknown): Uint8Array | undefined {
@@ -70,12 +90,10 @@ const readers: Record<WireType, Pick<Codec, 'parse' | 'operand'>> = {
     },
     operand: parseInteger,
   },
-  number: { parse: (json) => (isNumeric(json) ? finite(Number(json)) : undefined), operand: numeral },
+  number: { parse: (json) => (isNumeric(json) ? exactFloat(json) : undefined), operand: numeral },
   decimal: {
     parse: (json) =>
-      (isNumeric(json) || typeof json === 'string') && numeral(String(json)) !== undefined
-        ? String(json)
-        : undefined,
+      (isNumeric(json) || typeof json === 'string') && fitsNumeric(String(json)) ? String(json) : undefined,
     operand: numeral,
   },
   boolean: {
@@ -89,13 +107,13 @@ const readers: Record<WireType, Pick<Codec, 'parse' | 'operand'>> = {
       parseTimestamp(isDate(text) ? `${text}T00:00Z` : text.replace(/(T[\d:.]+) /, '$1+'))?.getTime(),
   },
   bytes: { parse: parseBytes, operand: parseBytes },
-  json: { parse: (json) => (isExact(json) ? json : undefined) },
+  json: { parse: exactJson },
   any: {
     parse: (json) =>
       typeof json === 'string'
         ? json
         : isNumeric(json)
-          ? (parseInteger(String(json)) ?? finite(Number(json)))
+          ? (parseInteger(String(json)) ?? exactFloat(json))
           : undefined,
     operand: numberOrText,
   },
@@ -168,10 +186,17 @@ export function fromStored(column: SQLiteColumn, stored: Stored): unknown {
   }
 }
 
+function parsedIfJson(stored: Stored): unknown {
+  try {
+    return JSON.parse(String(stored))
+  } catch {
+    return toJson(stored)
+  }
+}
+
 /** For a value that SQL computes. */
 export function computedCodec(type: ValueType): Codec {
-  const show: Codec['show'] =
-    type === 'boolean' ? Boolean : type === 'json' ? (stored) => JSON.parse(String(stored)) : toJson
+  const show: Codec['show'] = type === 'boolean' ? Boolean : type === 'json' ? parsedIfJson : toJson
   const store = (value: unknown): Stored =>
     type === 'json' ? JSON.stringify(value) : type === 'boolean' ? Number(value) : (value as Stored)
   return { type, quoted: type === 'number', ...readers[type], show, store }

@@ -2,7 +2,7 @@ import type { RelationshipDeclaration } from '../declare/relationship.ts'
 import type { ResourceDeclaration } from '../declare/resource.ts'
 import { columnAttribute, computedAttribute, isGenerated, needsValue, storage } from './attributes.ts'
 import { misdeclared, oneOf } from './names.ts'
-import type { Column, Table, Tables } from './tables.ts'
+import { type Column, sameColumns, type Table, type Tables } from './tables.ts'
 import type { Attribute, ColumnAttribute, Entity, Join, Realm } from './types.ts'
 
 /** A resource's fields under their camelCase names in one version. */
@@ -64,6 +64,12 @@ function matching(foreignKey: Column[], key: Column[], where: string): Column[] 
   return foreignKey
 }
 
+/** What a foreign key refers to: what Drizzle says, else the primary key, else the resource's `key`. */
+function referencedBy(tables: Tables, foreignKey: Column[], { table, key }: Entity): Column[] {
+  const primaryKey = tables.primaryKey(table)
+  return tables.references(foreignKey, table) ?? (primaryKey.length === foreignKey.length ? primaryKey : key)
+}
+
 function buildEntity(tables: Tables, name: string, declaration: ResourceDeclaration, realm: Realm): Entity {
   const table = tables.table(declaration.table)
   const key = declaration.key
@@ -88,6 +94,9 @@ function buildEntity(tables: Tables, name: string, declaration: ResourceDeclarat
       `${name}, translations`,
     )
     within(language.table, foreignKey, name, "the translations' foreign key")
+    if (!sameColumns(referencedBy(tables, foreignKey, entity), key)) {
+      misdeclared(name, "the translations' foreign key must refer to the columns in `key`.")
+    }
     entity.translations = { table: language.table, foreignKey, language }
   }
   return entity
@@ -108,20 +117,26 @@ export function buildJoin(
     misdeclared(where, `there is no resource "${type}". ${oneOf(type, types)}`)
   const join = { declaration, kind, source, target, toMany: kind === 'hasMany' || kind === 'manyToMany' }
   if (declaration.kind === 'manyToMany') {
-    const from = matching(tables.columns(declaration.from), source.key, where)
-    const to = matching(tables.columns(declaration.to), target.key, where)
+    const [from, to] = [tables.columns(declaration.from), tables.columns(declaration.to)]
     const { table } = from[0] as Column
-    return {
-      ...join,
-      local: source.key,
-      remote: target.key,
-      through: { table, from, to: within(table, to, where, '`to`') },
+    const [local, remote] = [referencedBy(tables, from, source), referencedBy(tables, to, target)]
+    const declared = entities.filter((entity) => entity.table === table)
+    if (
+      declaration.owner &&
+      declared.some(({ archive, declaration }) => archive || declaration.access.read !== true)
+    ) {
+      misdeclared(
+        where,
+        `its join table is a resource with archiving or a read rule. Remove \`owner\`, and write through that resource.`,
+      )
     }
+    within(table, [...matching(from, local, where), ...matching(to, remote, where)], where, '`from` and `to`')
+    return { ...join, local, remote, through: { table, from, to, entities: declared } }
   }
   const [child, parent] = kind === 'belongsTo' ? [source, target] : [target, source]
   const referenced = declaration.references
     ? within(parent.table, tables.columns(declaration.references), where, '`references`')
-    : parent.key
+    : referencedBy(tables, tables.columns(declaration.foreignKey), parent)
   const foreignKey = matching(tables.columns(declaration.foreignKey), referenced, where)
   within(child.table, foreignKey, where, `the foreign key of ${kind}`)
   return kind === 'belongsTo'

@@ -74,6 +74,17 @@ export class Tables {
     return [columns].flat().map((column) => this.column(column))
   }
 
+  /** The columns of `parent` that these refer to, in their order, if Drizzle declares that foreign key. */
+  references(columns: readonly Column[], parent: Table): Column[] | undefined {
+    for (const { reference } of columns[0] ? getTableConfig(columns[0].table.drizzle).foreignKeys : []) {
+      const [own, foreign] = [this.columns(reference().columns), this.columns(reference().foreignColumns)]
+      const same = own.length === columns.length && columns.every((column) => own.includes(column))
+      if (same && foreign[0]?.table === parent)
+        return columns.map((column) => foreign[own.indexOf(column)] as Column)
+    }
+    return undefined
+  }
+
   primaryKey({ drizzle }: Table): Column[] {
     const { columns, primaryKeys } = getTableConfig(drizzle)
     return this.columns(primaryKeys[0]?.columns ?? columns.filter((column) => column.primary))

@@ -38,7 +38,8 @@ export interface Join {
   target: Entity
   local: Column[]
   remote: Column[]
-  through?: { table: Table; from: Column[]; to: Column[] }
+  /** `entities` are the resources over the join table, if there are any. */
+  through?: { table: Table; from: Column[]; to: Column[]; entities: Entity[] }
 }
 
 /** Where an attribute's value comes from. `joined` and `part` are older versions' views of other attributes. */

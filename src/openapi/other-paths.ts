@@ -75,7 +75,7 @@ function handWritten(draft: Draft, { route, segments, realm }: Model['routes'][n
     tags: [(draft.resources.find(({ path }) => path === segments[0]) ?? resource)?.type ?? generalTag],
     summary: summary ?? `${method} ${route.path}`,
     // Only its handler knows whether it needs a caller.
-    ...securityOf(draft.model, realm, true),
+    ...securityOf(draft.model, realm, !route.signedIn),
     ...answer(),
     ...route.openapi,
   }

@@ -1,5 +1,6 @@
 import { pastLimit, refuse } from '../errors/problems.ts'
 import type { Resource } from '../model/types.ts'
+import { caseSwaps, operators } from '../plan/operators.ts'
 import { parseComparison } from './comparison.ts'
 import { descend, isIndex, misshapen } from './fields.ts'
 import type { Entry, Filter, Parsing } from './query.ts'
@@ -7,13 +8,16 @@ import type { Entry, Filter, Parsing } from './query.ts'
 const example = 'filter[field][operator]=value'
 const connectives = ['and', 'or', 'not']
 
-const groupBy = (entries: readonly Entry[], keyOf: (entry: Entry) => string): [Entry, ...Entry[]][] =>
-  [...Map.groupBy(entries, keyOf).values()] as [Entry, ...Entry[]][]
+const groupBy = (
+  entries: readonly Entry[],
+  keyOf: (entry: Entry, position: number) => string,
+): [Entry, ...Entry[]][] => [...Map.groupBy(entries, keyOf).values()] as [Entry, ...Entry[]][]
 
 /** Makes a parser whose filters share one allowance of conditions. Their entries' keys start at the field. */
 export function filterParser(parsing: Parsing): (entries: readonly Entry[], resource: Resource) => Filter {
   const { limits } = parsing
   let conditions = 0
+  let letters = 0
 
   /** One filter for each field, operator and connective among the entries. */
   function terms(entries: readonly Entry[], resource: Resource, depth: number): Filter[] {
@@ -35,6 +39,11 @@ export function filterParser(parsing: Parsing): (entries: readonly Entry[], reso
         const filters = isSearch ? [search(group, resource)] : parseComparison(group, resource, parsing)
         conditions += filters.length
         if (conditions > limits.filterConditions) throw pastLimit('filterConditions', limits, source)
+        // Each such letter costs a pass over every row's text.
+        if (first.keys.some((key) => operators.get(key)?.operand === 'text')) {
+          for (const { value } of group) letters += caseSwaps(value).length
+        }
+        if (letters > limits.filterLetters) throw pastLimit('filterLetters', limits, source)
         return filters
       },
     )
@@ -45,7 +54,7 @@ export function filterParser(parsing: Parsing): (entries: readonly Entry[], reso
       return { kind: 'not', filter: { kind: 'and', filters: terms(entries, resource, depth) } }
     // An index gathers the conditions of one branch. Without one, each condition is a branch.
     const indexed = entries.filter(({ keys }) => isIndex(keys[0]))
-    const branches = groupBy(indexed, ({ keys: [index], name }) => index || name).map(
+    const branches = groupBy(indexed, ({ keys: [index] }, position) => index || `[${position}`).map(
       (branch): Filter => ({ kind: 'and', filters: terms(branch.map(descend), resource, depth) }),
     )
     const loose = terms(

@@ -1,6 +1,6 @@
 import { type Column, sqlOf } from '../model/tables.ts'
 import type { Attribute, Entity, Join } from '../model/types.ts'
-import { aliased, all, equal, literal, numbered, tuple } from '../sql/text.ts'
+import { aliased, all, any, equal, literal, numbered, tuple } from '../sql/text.ts'
 import { always, type Scope } from './scope.ts'
 
 /** An attribute's stored value, in the request's language and the version's shape. */
@@ -18,8 +18,12 @@ export function storedValue(scope: Scope, entity: Entity, { origin, name }: Attr
     case 'joined': {
       const separator = literal(origin.separator)
       const parts = origin.parts.map((part) => storedValue(scope, entity, part))
-      const prefixed = parts.map((part) => `iif(${part} <> '', ${separator} || ${part}, '')`)
-      const joined = `substr(${prefixed.join(' || ')}, length(${separator}) + 1)`
+      const texts = parts.map((part) => `coalesce(${part}, '')`)
+      // A separator stands only between parts that have text.
+      const joined = texts.reduce((before, text, index) => {
+        const between = `iif(${texts.slice(0, index).join(' || ')} <> '' and ${text} <> '', ${separator}, '')`
+        return `${before} || ${between} || ${text}`
+      })
       return `iif(coalesce(${parts.join(', ')}, null) is null, null, ${joined})`
     }
     case 'part': {
@@ -78,10 +82,20 @@ export function linkageOf(scope: Scope, join: Join): string[] {
   )
 }
 
+/**
+ * A join table's rows as `_from0`… and `_to0`…, which keeps its other columns out of a rule's sight. If the
+ * table is a resource too, a row that the caller cannot see links nothing.
+ */
+export function linksIn(scope: Scope, { table, from, to, entities }: NonNullable<Join['through']>): string {
+  const visible =
+    entities.length > 0 ? ` where ${any(...entities.map((entity) => scope.checkVisible(entity)))}` : ''
+  return `(select ${aliased(sqlOf(from), '_from')}, ${aliased(sqlOf(to), '_to')} from ${scope.from(table)}${visible})`
+}
+
 /** The target's rows that are linked to the source's. `sources` selects the join's local columns. */
 export function linkedFrom(scope: Scope, { remote, through }: Join, sources: string): string {
   const keys = through
-    ? `select ${sqlOf(through.to).join(', ')} from ${scope.from(through.table)} where ${tuple(sqlOf(through.from))} in (${sources})`
+    ? `select ${numbered('_to', remote)} from ${linksIn(scope, through)} where ${tuple(numbered('_from', through.from))} in (${sources})`
     : sources
   return `${tuple(sqlOf(remote))} in (${keys})`
 }

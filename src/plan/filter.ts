@@ -3,7 +3,7 @@ import type { Entity } from '../model/types.ts'
 import type { Filter } from '../parse/query.ts'
 import { all, any, not, numbered, tuple } from '../sql/text.ts'
 import type { With } from '../sql/with.ts'
-import { comparableValue } from './expressions.ts'
+import { comparableValue, linksIn } from './expressions.ts'
 import { keyIn } from './keys.ts'
 import type { Scope } from './scope.ts'
 import { searchMatches } from './search.ts'
@@ -44,8 +44,8 @@ export function filterCondition(scope: Scope, sets: With, entity: Entity, filter
         `select ${sqlOf(remote).join(', ')} from ${scope.from(target.table)} where ${all(inner, visible)}`,
       )
       if (through) {
-        const links = `${scope.from(through.table)} where ${tuple(sqlOf(through.to))} in ${keys}`
-        keys = sets.add(`select ${sqlOf(through.from).join(', ')} from ${links}`)
+        const links = `${linksIn(scope, through)} where ${tuple(numbered('_to', remote))} in ${keys}`
+        keys = sets.add(`select ${numbered('_from', local)} from ${links}`)
       }
       return `${tuple(sqlOf(local))} in ${keys}`
     }

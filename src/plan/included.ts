@@ -2,6 +2,7 @@ import { sqlOf } from '../model/tables.ts'
 import type { Inclusion } from '../parse/query.ts'
 import { aliased, all, equal, numbered } from '../sql/text.ts'
 import type { With } from '../sql/with.ts'
+import { linksIn } from './expressions.ts'
 import { filterCondition } from './filter.ts'
 import { orderBy, orderTerms } from './order.ts'
 import type { Source } from './read.ts'
@@ -18,7 +19,7 @@ export function includedRows(scope: Scope, sets: With, inclusion: Inclusion, par
   const links = numbered('_p', local)
   const lead = local.map(({ codec }, index) => ({ sql: links[index] as string, quoted: codec.quoted }))
   const joins = through
-    ? `${scope.from(through.table)} on ${equal(sqlOf(through.from), links)} cross join ${table} on ${equal(sqlOf(remote), sqlOf(through.to))}`
+    ? `${linksIn(scope, through)} on ${equal(numbered('_from', local), links)} cross join ${table} on ${equal(sqlOf(remote), numbered('_to', remote))}`
     : `${table} on ${equal(sqlOf(remote), links)}`
   const wanted = filter && `(${filterCondition(scope, sets, target, filter)}) is true`
   const from = `(${parents}) cross join ${joins} where ${all(scope.checkVisible(target), wanted)}`

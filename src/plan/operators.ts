@@ -26,19 +26,24 @@ function fold(letter: string): string {
   return folded.length === letter.length ? folded : letter
 }
 
-/**
- * Both sides in lower case. SQLite's `lower` knows only ASCII, so the other cases of the needle's own
- * letters are replaced, in a loop that keeps the expression shallow.
- */
+/** The forms of the text's letters that SQLite's `lower`, which knows only ASCII, does not fold, and what each folds to. */
+export function caseSwaps(text: string): [form: string, folded: string][] {
+  const forms = [...new Set(text)].flatMap((letter) => [
+    letter,
+    letter.toUpperCase(),
+    letter.toLowerCase(),
+    ...(fold(letter) === 'σ' ? ['ς'] : []),
+  ])
+  const needed = [...new Set(forms)].filter(
+    (form) => form >= '\u0080' && [...form].length === 1 && fold(form) !== form,
+  )
+  return needed.map((form) => [form, fold(form)])
+}
+
+/** Both sides in lower case. The swaps are made in a loop, which keeps the expression shallow. */
 function folded(subject: string, text: string, bindings: Bindings): [haystack: string, needle: string] {
-  const letters = Array.from(text, fold)
-  const swaps = [...new Set(letters)].flatMap((letter) => {
-    const others = letter < '\u0080' ? [] : [letter.toUpperCase(), ...(letter === 'σ' ? ['ς'] : [])]
-    return others
-      .filter((other) => other !== letter && other.length === letter.length)
-      .map((other) => [other, letter])
-  })
-  const needle = bindings.bind(letters.join(''))
+  const swaps = caseSwaps(text)
+  const needle = bindings.bind(Array.from(text, fold).join(''))
   if (swaps.length === 0) return [`lower(${subject})`, needle]
   const pairs = bindings.bind(JSON.stringify(swaps))
   const haystack = `(with recursive _fold(_i, _s) as (select 0, lower(${subject}) union all

@@ -36,5 +36,8 @@ export function orderTerms(scope: Scope, entity: Entity, sort: readonly SortFiel
 export const reversed = (terms: readonly Term[]): Term[] =>
   terms.map((term) => ({ ...term, descending: !term.descending }))
 
+// ORDER BY would take a constant for a column's number.
+const unnumbered = (sql: string): string => (/^[\s\d()+-]+$/.test(sql) ? `${sql} + 0` : sql)
+
 export const orderBy = (terms: readonly Term[]): string =>
-  `order by ${terms.map(({ sql, descending }) => (descending ? `${sql} desc` : sql)).join(', ')}`
+  `order by ${terms.map(({ sql, descending }) => unnumbered(sql) + (descending ? ' desc' : '')).join(', ')}`

@@ -76,7 +76,7 @@ export function primaryRows(scope: Scope, sets: With, read: Read): Primary {
   let from = table
   primary.terms = orderTerms(scope, entity, query.sort)
   if (search) {
-    const matches = sets.add(searchMatches(scope, entity, search.words))
+    const matches = sets.add(searchMatches(scope, entity, search.words, query.sort.length === 0))
     from = `${matches} cross join ${table} on ${equal(sqlOf(entity.key), numbered('_m', entity.key))}`
     if (query.sort.length === 0) primary.terms.unshift(relevance)
   }

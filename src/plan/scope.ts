@@ -63,11 +63,15 @@ export class Scope {
       escapeString: literal,
       escapeParam: (_, value) => this.bindings.bind(value as Stored),
     }).sql
-    // Only anonymous reads are cached. The text finds raw table names, and Drizzle's objects find cascades.
+    // Only anonymous reads are cached. Drizzle's tables know their cascades; names in raw text do not.
     if (this.caller === null) {
-      for (const name of tablesRead(text)) this.counters.add(counters.write(name))
-      for (const found of mentions(sql)) {
-        this.from(tables.table((is(found, DrizzleColumn) ? found.table : found) as SQLiteTable))
+      const known = mentions(sql).map((found) =>
+        tables.table((is(found, DrizzleColumn) ? found.table : found) as SQLiteTable),
+      )
+      for (const table of known) this.from(table)
+      for (const name of tablesRead(text)) {
+        if (!known.some((table) => table.name === name))
+          this.counters.add(counters.write(name)).add(counters.anyRemoval)
       }
     }
     return text

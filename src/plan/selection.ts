@@ -46,10 +46,12 @@ export function select(
     const { origin, codec } = attribute
     const shown = scope.shows(entity, attribute)
     if (shown === never) return isGenerated(attribute) ? [{ attribute, at: [] }] : []
+    // What SQLite's JSON functions return would be packed as JSON, not as text.
+    const isText = origin.kind === 'sql' && (codec.type === 'json' || codec.type === 'string')
     const needed =
       origin.kind === 'function'
         ? origin.from.map(columnValue)
-        : [{ sql: storedValue(scope, entity, attribute), quoted: codec.quoted }]
+        : [{ sql: storedValue(scope, entity, attribute) + (isText ? " || ''" : ''), quoted: codec.quoted }]
     if (shown === always) return [{ attribute, at: needed.map(place) }]
     // A hidden value never leaves the database.
     const at = needed.map(({ sql, quoted }) => place({ sql: `iif(${shown}, ${sql}, null)`, quoted }))

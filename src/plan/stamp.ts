@@ -2,6 +2,12 @@ import { counters, selectCounters } from '../cache/counters.ts'
 import type { Entity } from '../model/types.ts'
 import { literal } from '../sql/text.ts'
 
+export interface Precondition {
+  header: 'If-Match' | 'If-None-Match'
+  /** Absent for `*`, which any resource matches. */
+  stamps: readonly string[] | undefined
+}
+
 const keyText = ({ key }: Entity): string => key.map(({ sql }) => `quote(${sql})`).join(" || ',' || ")
 
 /**

@@ -43,4 +43,7 @@ export function site<Env extends object>(api: Hono<{ Bindings: Env }>): Hono {
     .get('/docs/', reference)
     .get('/docs/start.js', (c) => c.body(referenceScript, 200, headers('text/javascript')))
     .get('/site.css', (c) => c.body(siteStylesheet, 200, headers('text/css')))
+    .on('OPTIONS', ['/', '/docs'], (c) =>
+      c.body(null, 204, { Allow: 'GET, HEAD, OPTIONS', 'Cache-Control': 'no-store' }),
+    )
 }

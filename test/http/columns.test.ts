@@ -24,6 +24,8 @@ describe('values', () => {
     ['day', '2024-02-29'],
     ['document', { a: [1, null, { '': 'x' }], b: 'y' }],
     ['document', 'just text'],
+    ['document', [1e20, 2 ** 53]],
+    ['ratio', 1.2345678901234567e20],
     ['packed', { tags: [' trimmed '] }, { tags: ['trimmed'] }],
     ['bytes', 'AP8QgA=='],
     ['bytes', ''],
@@ -69,6 +71,9 @@ describe('values', () => {
     ['bytes', 'not base64!'],
     ['long', '9223372036854775808'],
     ['price', '1,5'],
+    ['price', '1234567890123456.78'],
+    ['price', '12345678901234567890123'],
+    ['price', '1e-999'],
     ['mixed', {}],
   ])('%s refuses %j', async (name, value) => {
     const { status, error } = await create({ [name]: value })
@@ -87,7 +92,13 @@ describe('values', () => {
       '9007199254740993',
     )
     expect((await api.post('/samples', body('"document":[9007199254740993]'))).status).toBe(422)
-    expect((await api.post('/samples', body('"document":[1e999]'))).status).toBe(422)
+    for (const members of [
+      '"document":[1e999]',
+      '"ratio":9007199254740993',
+      `"price":"${'1'.repeat(500_000)}x"`,
+    ]) {
+      expect((await api.post('/samples', body(members))).status).toBe(422)
+    }
   })
 
   test('an id above 2^53 is exact, in every format', async () => {

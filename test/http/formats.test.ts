@@ -184,6 +184,16 @@ describe('plain writes', () => {
     ).toBe(404)
   })
 
+  test('If-None-Match: * makes an upsert create only, and a new resource has the name in its URL', async () => {
+    const put = async () =>
+      (await api.put('/projects/Loft', {}, { ...signedIn, 'If-None-Match': '*' })).status
+    expect([await put(), await put()]).toEqual([201, 412])
+    expect((await api.put('/projects/Porch', { name: 'Patio' }, signedIn)).error).toMatchObject({
+      status: '409',
+      source: { pointer: '/name' },
+    })
+  })
+
   test('a name that several resources have is refused, and an id wins over a name', async () => {
     for (const response of [
       await api.get('/todos/Weed', signedIn),

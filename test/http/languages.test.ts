@@ -133,6 +133,15 @@ describe('search', () => {
     expect(await search('creme', as.two)).toEqual([])
   })
 
+  test("a rank does not depend on other rows, so a cursor tells nothing of someone's drafts and outlives them", async () => {
+    const mine = [await create('A kiwi, a kiwi', ''), await create('One kiwi only', '')]
+    const next = async () =>
+      (await api.get('/articles?filter[search]=kiwi&page[size]=1&page[after]=', as.one)).body.links.next
+    const before = await next()
+    await create('A private kiwi', '', as.two)
+    expect([await next(), ids(await api.get(before, as.one))]).toEqual([before, [mine[1]]])
+  })
+
   test('any input is just words', async () => {
     const id = await create('Quokka and wombat, or not', 'near the end')
     for (const words of [
@@ -187,5 +196,10 @@ describe('search', () => {
         .included,
     ).toMatchObject([{ id }])
     expect((await api.get('/tags?filter[search]=x')).error.source).toEqual({ parameter: 'filter[search]' })
+  })
+
+  test('is 503 while the index is dropped', async () => {
+    await api.sql('drop table sideload_search_articles')
+    expect((await api.get('/articles?filter[search]=edge', as.one)).status).toBe(503)
   })
 })

@@ -90,6 +90,17 @@ describe('query parameters work at their limit and are refused one past it', () 
           .join('&'),
     ],
     ['filterDepth', 8, (count) => `filter${'[not]'.repeat(count)}[${cycle(4)}.title][endsWith]=é`],
+    [
+      'filterLetters',
+      200,
+      (count) =>
+        [0, 1, 2, 3, 4, 5, 6]
+          .map(
+            (part) =>
+              `filter[body][contains]=${range(Math.min(32, count - part * 32), (index) => String.fromCodePoint(0x430 + index)).join('')}`,
+          )
+          .join('&'),
+    ],
     ['sortFields', 10, (count) => `sort=${sortable.slice(0, count)}&page[after]=&page[size]=2`],
   ])('%s of %i (%#)', async (limit, maximum, query) => {
     const headers = { ...as.one, 'Accept-Language': 'es' }

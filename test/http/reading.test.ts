@@ -120,6 +120,7 @@ describe('filters', () => {
       'filter[createdAt][gte]=2026-03-01&filter[createdAt][lt]=2026-04-02T11:00:00+02:00',
       "created_at / 1000 between unixepoch('2026-03-01') and unixepoch('2026-04-02 08:59')",
     ],
+    ['filter[or][][id][eq]=3&filter[or][][id][eq]=4', 'id in (3, 4)'],
     ['filter[byline][contains]=author three', 'author_id = 3'],
   ])('%s', async (query, condition) => {
     const response = await api.get(`/articles?${query}&page[size]=100`)
@@ -152,6 +153,17 @@ describe('filters', () => {
     expect(await names('startsWith', 'éclair')).toEqual(['ÉCLAIR Ζεύς'])
     expect(await names('endsWith', 'ΖΕΎΣ')).toEqual(['ÉCLAIR Ζεύς'])
     expect(await names('contains', "'; drop table tags; --")).toEqual([])
+  })
+
+  test('any text contains itself, whatever its letters fold to', async () => {
+    const texts = ['kırmızı', 'İstanbul', '5 µm', 'STRAẞE', 'straße', 'ſ', 'ǅ', 'ΟΔΟΣ', 'ﬁn', 'K', '𐐀']
+    for (const text of texts) {
+      const [{ id }] = await api.sql('insert into tags (name) values (?) returning id', text)
+      const query = ['contains', 'startsWith', 'endsWith'].map(
+        (operator) => `filter[name][${operator}]=${encodeURIComponent(text)}`,
+      )
+      expect(ids(await api.get(`/tags?${query.join('&')}`)), text).toContain(String(id))
+    }
   })
 
   test('a list of ids is not paged unless a page is asked for', async () => {

@@ -21,7 +21,11 @@ describe('addresses', () => {
   })
 
   test('other hosts are the site, and the API host has no /api', async () => {
-    expect((await api.get('https://example.com/articles')).status).toBe(404)
+    expect(await api.get('https://example.com/articles')).toMatchObject({
+      status: 404,
+      headers: { 'cache-control': 'no-store' },
+    })
+    expect((await api.request('OPTIONS', 'https://example.com/docs')).status).toBe(204)
     expect((await api.get('/api/articles')).error.code).toBe('unknown-route')
   })
 

@@ -104,6 +104,8 @@ describe('the reference application', () => {
     await update(2, { firstName: 'Sample Middle', lastName: 'One' })
     await update(1, { name: 'Sample Middle One' })
     expect((await api.get('/people/1')).data.attributes.firstName).toBe('Sample Middle')
+    await update(2, { firstName: 'A\u0000B' })
+    expect((await update(1, {})).data.attributes.name).toBe('A\u0000B One')
     expect((await update(1, { name: 'Sample' })).data.attributes.name).toBe('Sample')
   })
 

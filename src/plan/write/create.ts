@@ -1,6 +1,4 @@
-import type { ApiError } from '../../errors/api-error.ts'
 import { refuse } from '../../errors/problems.ts'
-import { parseId } from '../../model/ids.ts'
 import { inverseOf } from '../../model/joins.ts'
 import type { Column } from '../../model/tables.ts'
 import type { Entity, Join } from '../../model/types.ts'
@@ -9,6 +7,7 @@ import { selectWhere } from '../expressions.ts'
 import { bindKey, keyIs } from '../keys.ts'
 import { type Assignments, insertRow, updateRows, withDefaults } from './assignments.ts'
 import type { Batch } from './batch.ts'
+import { checkForeignKeys, defaultLink } from './foreign-keys.ts'
 import type { Row } from './locate.ts'
 import { writeMembers } from './members.ts'
 import { attributeAssignments, type Context, linkedValues, requireRule, writeTranslation } from './shared.ts'
@@ -61,68 +60,57 @@ function givenValues(context: Context, write: Write): Assignments {
   const { operation } = write
   const { resource, parent } = operation.target
   const { entity } = resource
-  const ruleContext = scope.context(entity)
   const assignments = attributeAssignments(scope, write)
+  const given = new Map([...assignments].filter(([column]) => write.inputs.has(column)))
+  const located = new Set<Join | undefined>()
 
-  function assign(columns: readonly Column[], values: readonly string[], refusal: () => ApiError): void {
+  function assign(
+    columns: readonly Column[],
+    values: readonly string[],
+    actual = '',
+    source = operation.sourceOf(),
+  ): void {
     for (const [index, column] of columns.entries()) {
       const [known, value] = [assignments.get(column), values[index] as string]
       if (known === undefined) assignments.set(column, value)
-      else if (known !== value) batch.refuseIf(`${known} is not ${value}`, refusal)
+      else if (known !== value)
+        batch.refuseIf(`${known} is not ${value}`, () => refuse('id-mismatch', { actual }, source))
+      given.set(column, value)
     }
-  }
-  const defaultOf = ({ declaration, target, remote }: Join): string[] | undefined => {
-    const id = 'default' in declaration ? declaration.default?.(ruleContext) : undefined
-    const key = id === undefined ? undefined : parseId(target.key, String(id))
-    return key && locator.columnsOf(target, bindKey(scope, key), remote)
-  }
-  const isFixed = (join: Join | undefined): join is Join =>
-    join !== undefined && isReadOnly(join.declaration, ruleContext, 'create')
-  const forbidden = (): ApiError => refuse('forbidden', { type: resource.type }, context.sourceOf(operation))
-  /** A read-only link can be given only what it would have had anyway. */
-  function requireDefault(join: Join, values: readonly string[], refusal: () => ApiError): void {
-    const expected = defaultOf(join)
-    batch.refuseIf(
-      expected ? values.map((value, index) => `${value} is not ${expected[index]}`).join(' or ') : '1',
-      refusal,
-    )
   }
 
   if (parent && !parent.relationship.join.through) {
     const { join } = parent.relationship
-    const values = locator.columnsOf(
-      join.source,
-      locator.locate(parent.target, context.sourceOf(operation)),
-      join.local,
+    const source = context.sourceOf(operation)
+    if (isReadOnly(join.declaration, scope.context(join.source), 'update'))
+      throw refuse('forbidden', { type: resource.type }, source)
+    assign(
+      join.remote,
+      locator.columnsOf(join.source, locator.locate(parent.target, source), join.local),
+      parent.target.id,
     )
-    if (isReadOnly(join.declaration, scope.context(join.source), 'update')) throw forbidden()
-    const inverse = inverseOf(join)
-    if (isFixed(inverse)) requireDefault(inverse, values, forbidden)
-    assign(join.remote, values, () =>
-      refuse('id-mismatch', { actual: parent.target.id ?? '' }, operation.sourceOf()),
-    )
+    located.add(inverseOf(join))
   }
-  for (const {
-    relationship,
-    members: [member],
-  } of write.links) {
-    const { join } = relationship
-    if (join.kind !== 'belongsTo' || !member) continue
-    const values = linkedValues(context, relationship, member)
-    if (isFixed(join)) requireDefault(join, values, () => readOnlyError(operation, relationship))
-    assign(join.local, values, () =>
-      refuse('id-mismatch', { actual: member.id ?? member.lid }, member.source),
+  for (const { relationship, members } of write.links) {
+    const [member] = members
+    if (relationship.join.kind !== 'belongsTo' || !member) continue
+    assign(
+      relationship.join.local,
+      linkedValues(context, relationship, member),
+      member.id ?? member.lid,
+      member.source,
     )
+    located.add(relationship.join)
   }
-  if (write.key) {
-    assign(entity.key, bindKey(scope, write.key), () =>
-      refuse('id-mismatch', { actual: operation.id ?? '' }, operation.sourceOf('id')),
-    )
-  }
+  if (write.key) assign(entity.key, bindKey(scope, write.key), operation.id, operation.sourceOf('id'))
+  checkForeignKeys(context, operation, given, located)
+
   for (const join of entity.joins) {
     const values =
-      join.kind === 'belongsTo' && !join.local.every((column) => assignments.has(column)) && defaultOf(join)
-    if (values) assign(join.local, values, forbidden)
+      join.kind === 'belongsTo' &&
+      !join.local.every((column) => assignments.has(column)) &&
+      defaultLink(context, join)
+    if (values) assign(join.local, values)
   }
   return assignments
 }

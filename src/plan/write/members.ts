@@ -1,10 +1,11 @@
 import { is, SQL } from 'drizzle-orm'
+import { counters } from '../../cache/counters.ts'
 import type { ApiError } from '../../errors/api-error.ts'
 import { refuse } from '../../errors/problems.ts'
 import { isBytes, parseId } from '../../model/ids.ts'
 import { holderOf, inverseOf } from '../../model/joins.ts'
 import { type Column, sqlOf } from '../../model/tables.ts'
-import type { Entity, Join } from '../../model/types.ts'
+import type { Entity, Join, Relationship } from '../../model/types.ts'
 import type { Identifier, Link, Operation } from '../../parse/operation.ts'
 import { type Stored, storedJson } from '../../sql/stored.ts'
 import { all, any, equal, not, tuple } from '../../sql/text.ts'
@@ -14,6 +15,7 @@ import { always, type Scope } from '../scope.ts'
 import { restamp } from '../stamp.ts'
 import { columnList, defaultOf, updateRows, valueSql } from './assignments.ts'
 import { type Batch, inSlot } from './batch.ts'
+import { pinnedColumns } from './foreign-keys.ts'
 import type { Locator, Row } from './locate.ts'
 import { isReadOnly, readOnlyError } from './validate.ts'
 
@@ -58,40 +60,53 @@ export function writeMembers(planning: Planning, operation: Operation, row: Row,
     if (operation.linkOnly) batch.run(restamp(source, all(keyIs(source, row), changes)), source.table)
   }
   if (join.through) {
-    relink(batch, join, row, difference, link.members.length)
+    relink(planning, join, row, difference, link.members.length)
     if (holder === 'target') updateRows(batch, target.table, new Map(), changed)
-  } else {
-    const optional = join.remote.filter(({ drizzle }) => !drizzle.notNull)
-    const required = (): ApiError =>
-      refuse('still-referenced.link', { field: relationship.name }, operation.sourceOf(relationship))
-    // Unlinked first, since a one-to-one link is unique.
-    if (optional.length === 0) batch.refuseIf(`${removed} <> '[]'`, required)
-    else
-      updateRows(
-        batch,
-        target.table,
-        new Map(optional.map((column) => [column, 'null'])),
-        keyInJson(target, removed),
-      )
-    const values = locator.columnsOf(source, row, join.local)
-    updateRows(
-      batch,
-      target.table,
-      new Map(join.remote.map((column, index) => [column, values[index] as string])),
-      keyInJson(target, added),
-    )
-  }
+  } else repoint(planning, operation, relationship, row, difference)
   checkRule()
 }
 
-/** A link that is read-only on the side that holds it, or is part of a key, cannot be written from this side either. */
+/** A join table's link that is read-only on its owner's side cannot be written from this side either. */
 function isFixed(scope: Scope, join: Join, { action }: Operation): boolean {
-  const inverse = holderOf(join) === 'target' ? inverseOf(join) : undefined
+  const owner = join.through && holderOf(join) === 'target' ? inverseOf(join) : undefined
   return (
     isReadOnly(join.declaration, scope.context(join.source), action === 'create' ? action : 'update') ||
-    (inverse !== undefined && isReadOnly(inverse.declaration, scope.context(join.target), 'update')) ||
-    (!join.through && join.remote.some((column) => join.target.key.includes(column)))
+    (owner !== undefined && isReadOnly(owner.declaration, scope.context(join.target), 'update'))
   )
+}
+
+/** Changes the members' foreign key. They are unlinked first, since a one-to-one link is unique. */
+function repoint(
+  { batch, locator }: Planning,
+  operation: Operation,
+  relationship: Relationship,
+  row: Row,
+  { added, removed }: Difference,
+): void {
+  const { source, target, local, remote } = relationship.join
+  const values = locator.columnsOf(source, row, local)
+  const pinned = pinnedColumns(batch.scope, target)
+  const movable = remote.filter((column) => !pinned.includes(column))
+  const optional = movable.filter(({ drizzle }) => !drizzle.notNull)
+  const readOnly = (): ApiError => readOnlyError(operation, relationship)
+  const required = (): ApiError =>
+    refuse('still-referenced.link', { field: relationship.name }, operation.sourceOf(relationship))
+
+  const moved = remote.flatMap((column, index) =>
+    pinned.includes(column) ? `${column.sql} is not ${values[index]}` : [],
+  )
+  if (moved.length > 0)
+    batch.refuseIf(not(locator.noneOf(target, keyInJson(target, added), any(...moved))), readOnly)
+  if (optional.length === 0) batch.refuseIf(`${removed} <> '[]'`, movable.length === 0 ? readOnly : required)
+  else
+    updateRows(
+      batch,
+      target.table,
+      new Map(optional.map((column) => [column, 'null'])),
+      keyInJson(target, removed),
+    )
+  const linked = new Map(movable.map((column) => [column, values[remote.indexOf(column)] as string]))
+  updateRows(batch, target.table, linked, keyInJson(target, added))
 }
 
 const jsonPart = (column: Column, value: string): string => (isBytes(column) ? `hex(${value})` : value)
@@ -142,15 +157,24 @@ function keysOf(
   return batch.kept(`(select json_group_array(json_array(${parts.join(', ')})) from json_each(${json}) _j)`)
 }
 
-function relink(batch: Batch, join: Join, row: Row, { added, removed }: Difference, most: number): void {
+/** Deletes and inserts the join table's rows. */
+function relink(
+  { batch, locator }: Planning,
+  join: Join,
+  row: Row,
+  { added, removed }: Difference,
+  most: number,
+): void {
   const { scope } = batch
   const { table, from, to } = join.through as NonNullable<Join['through']>
-  const parts = partsOfValue(join.target)
-  const unlinked = `${tuple(sqlOf(to))} in (select ${parts.join(', ')} from json_each(${removed}) _j)`
-  batch.run(`delete from ${table.sql} where ${equal(sqlOf(from), row)} and ${unlinked}`, table)
+  const own = locator.columnsOf(join.source, row, join.local)
+  const other = locator.columnsOf(join.target, partsOfValue(join.target), join.remote)
+  const unlinked = `${tuple(sqlOf(to))} in (select ${other.join(', ')} from json_each(${removed}) _j)`
+  batch.run(`delete from ${table.sql} where ${equal(sqlOf(from), own)} and ${unlinked}`, table)
+  batch.counters.add(counters.removal(table.name))
   if (most === 0) return
   const columns = new Map(
-    [...from, ...to].map((column, index) => [column, [...row, ...parts][index] as string]),
+    [...from, ...to].map((column, index) => [column, [...own, ...other][index] as string]),
   )
   for (const column of table.columns.values()) {
     const value = columns.has(column) ? undefined : defaultOf(column)

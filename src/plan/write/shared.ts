@@ -8,6 +8,7 @@ import type { Identifier, Operation } from '../../parse/operation.ts'
 import { identifier } from '../../sql/text.ts'
 import { keyIs } from '../keys.ts'
 import { always, type Scope } from '../scope.ts'
+import type { Precondition } from '../stamp.ts'
 import { type Assignments, columnList, insertRow, valueSql, withDefaults } from './assignments.ts'
 import type { Row } from './locate.ts'
 import type { Planning } from './members.ts'
@@ -17,8 +18,7 @@ import type { Write } from './validate.ts'
 export interface Context extends Planning {
   /** The language of the texts in the body, if the request says. */
   language: Language | undefined
-  /** From `If-Match`. */
-  stamps: readonly string[] | undefined
+  preconditions: readonly Precondition[]
   /** Points at an operation as a whole, when the request has several. */
   sourceOf(operation: Operation): Source | undefined
 }

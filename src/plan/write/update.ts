@@ -3,13 +3,14 @@ import { refuse } from '../../errors/problems.ts'
 import { parseId } from '../../model/ids.ts'
 import { holderOf } from '../../model/joins.ts'
 import type { Column } from '../../model/tables.ts'
-import type { Link, Operation } from '../../parse/operation.ts'
-import { all, tuple } from '../../sql/text.ts'
+import type { Operation } from '../../parse/operation.ts'
+import { not, tuple } from '../../sql/text.ts'
 import { linkageOf, storedValue } from '../expressions.ts'
 import { bindKey, keyIs, mayBeName } from '../keys.ts'
 import { always } from '../scope.ts'
 import { restamp, stampOf } from '../stamp.ts'
 import { type Assignments, updateRows, valueSql } from './assignments.ts'
+import { checkForeignKeys, pinnedColumns } from './foreign-keys.ts'
 import type { Row } from './locate.ts'
 import { writeMembers } from './members.ts'
 import { attributeAssignments, type Context, linkedValues, requireRule, writeTranslation } from './shared.ts'
@@ -21,7 +22,7 @@ export const touchesOwnRow = ({ linkOnly, links }: Operation): boolean =>
 
 /** Finds the row that an update or delete names, and checks that the caller may write it as it now is. */
 export function findRow(context: Context, write: Write): Row {
-  const { batch, locator, stamps } = context
+  const { batch, locator, preconditions } = context
   const { scope } = batch
   const { operation } = write
   const { target, id } = operation
@@ -35,13 +36,10 @@ export function findRow(context: Context, write: Write): Row {
     batch.refuseIf(key ? `${tuple(row)} is not ${tuple(bindKey(scope, key))}` : always, mismatch)
   }
   if (touchesOwnRow(operation)) requireRule(context, write, row, operation.action)
-  if (stamps) {
-    const stale = locator.noneOf(
-      entity,
-      keyIs(entity, row),
-      `${stampOf(entity)} in ${scope.bindings.list(stamps)}`,
-    )
-    batch.refuseIf(stale, () => refuse('precondition-failed', {}, { header: 'If-Match' }))
+  for (const { header, stamps } of preconditions) {
+    const matches = stamps ? `${stampOf(entity)} in ${scope.bindings.list(stamps)}` : always
+    const fails = locator.noneOf(entity, keyIs(entity, row), header === 'If-Match' ? matches : not(matches))
+    batch.refuseIf(fails, () => refuse('precondition-failed', { header }, { header }))
   }
   return row
 }
@@ -55,9 +53,8 @@ export function planUpdate(context: Context, write: Write, row: Row): void {
   const own = touchesOwnRow(operation)
 
   for (const { attribute, stored } of write.unchanged) {
-    const comparable = (value: string): string =>
-      attribute.codec.type === 'json' ? `json(cast(${value} as text))` : value
-    const same = `${comparable(storedValue(scope, entity, attribute))} is ${comparable(scope.bindings.bind(stored))}`
+    const [current, sent] = [storedValue(scope, entity, attribute), scope.bindings.bind(stored)]
+    const same = attribute.codec.type === 'json' ? sameJson(current, sent) : `${current} is ${sent}`
     batch.refuseIf(locator.noneOf(entity, isRow, scope.shows(entity, attribute), same), () =>
       readOnlyError(operation, attribute),
     )
@@ -72,50 +69,65 @@ export function planUpdate(context: Context, write: Write, row: Row): void {
     const same = `${storedValue(scope, entity, sent.attribute)} is ${scope.bindings.bind(sent.json)}`
     assignments.set(column, `iif(${same}, ${column.sql}, ${assignments.get(column)})`)
   }
-  const [toOnes, others] = [true, false].map((wanted) =>
-    write.links.filter(({ relationship }) => (relationship.join.kind === 'belongsTo') === wanted),
-  ) as [Link[], Link[]]
-  for (const link of toOnes) assignLink(context, operation, isRow, link, assignments)
+  assignLinks(context, write, row, assignments)
 
   if (own) {
     for (const column of writeTranslation(context, write, row)) assignments.delete(column)
     batch.run(restamp(entity, isRow), entity.table)
     updateRows(batch, entity.table, assignments, isRow)
   }
-  for (const link of others) writeMembers(context, operation, row, link)
+  for (const link of write.links) {
+    if (link.relationship.join.kind !== 'belongsTo') writeMembers(context, operation, row, link)
+  }
   if (own) requireRule(context, write, row, 'update')
 }
 
-function assignLink(
+/** Adds the foreign keys of the to-one relationships that the write names. */
+function assignLinks(
   context: Context,
-  operation: Operation,
-  isRow: string,
-  { relationship, members: [member] }: Link,
+  { operation, links, inputs }: Write,
+  row: Row,
   assignments: Assignments,
 ): void {
   const { batch, locator } = context
   const { scope } = batch
-  const { join } = relationship
-  const { source, local } = join
-  const values = member && linkedValues(context, relationship, member)
-  const unlinked = `${linkageOf(scope, join)[0]} is null`
-  const movable = local.filter((column) => !source.key.includes(column))
-  const fixed = isReadOnly(join.declaration, scope.context(source), 'update') || movable.length === 0
-
-  const kept = local.filter((column) => fixed || !movable.includes(column))
-  const same = values
-    ? all(...kept.map((column) => `${column.sql} is ${values[local.indexOf(column)]}`))
-    : fixed
-      ? unlinked
-      : always
-  if (same !== always)
-    batch.refuseIf(locator.noneOf(source, isRow, same), () => readOnlyError(operation, relationship))
-  if (fixed) return
-  for (const column of movable) {
+  const { entity } = operation.target.resource
+  const given = new Map([...assignments].filter(([column]) => inputs.has(column)))
+  const toOnes = links.filter(({ relationship }) => relationship.join.kind === 'belongsTo')
+  for (const { relationship, members } of toOnes) {
+    const { join } = relationship
+    const pinned = isReadOnly(join.declaration, scope.context(entity), 'update')
+      ? join.local
+      : pinnedColumns(scope, entity)
+    const movable = join.local.filter((column) => !pinned.includes(column))
+    if (members[0]) {
+      const values = linkedValues(context, relationship, members[0])
+      for (const [index, column] of join.local.entries()) given.set(column, values[index] as string)
+      for (const column of movable) assignments.set(column, given.get(column) as string)
+      continue
+    }
     // A link that the caller cannot see reads as null, so sending null back must not cut it.
-    const cleared = column.drizzle.notNull ? column.sql : `iif(${unlinked}, ${column.sql}, null)`
-    assignments.set(column, values?.[local.indexOf(column)] ?? cleared)
+    const unlinked = `${linkageOf(scope, join)[0]} is null`
+    const optional = movable.filter(({ drizzle }) => !drizzle.notNull)
+    for (const column of optional) assignments.set(column, `iif(${unlinked}, ${column.sql}, null)`)
+    if (optional.length === 0)
+      batch.refuseIf(locator.noneOf(entity, keyIs(entity, row), unlinked), () =>
+        readOnlyError(operation, relationship),
+      )
   }
+  checkForeignKeys(
+    context,
+    operation,
+    given,
+    new Set(toOnes.map(({ relationship }) => relationship.join)),
+    row,
+  )
+}
+
+/** JSON is the same however it is spaced, ordered or escaped. */
+function sameJson(...texts: [string, string]): string {
+  const [a, b] = texts.map((text) => `select fullkey, atom from json_tree(cast(${text} as text))`)
+  return `not exists (${a} except ${b}) and not exists (${b} except ${a})`
 }
 
 export function planDelete({ batch }: Context, { operation }: Write, row: Row): void {
@@ -134,7 +146,7 @@ export function planDelete({ batch }: Context, { operation }: Write, row: Row): 
     return
   }
   batch.run(`delete from ${table.sql} where ${isRow}`, table)
-  batch.counters.add(counters.removal(table.name))
+  batch.counters.add(counters.removal(table.name)).add(counters.anyRemoval)
 }
 
 function archivedValue({ codec: { type } }: Column): unknown {

@@ -4,7 +4,7 @@ import { ApiError, type Problem } from '../../errors/api-error.ts'
 import { problem, refuse } from '../../errors/problems.ts'
 import { isRequired, needsValue, storage } from '../../model/attributes.ts'
 import { type Key, parseId, uuid } from '../../model/ids.ts'
-import type { Column } from '../../model/tables.ts'
+import { type Column, sameColumns } from '../../model/tables.ts'
 import type { Attribute, Field } from '../../model/types.ts'
 import type { Link, Operation } from '../../parse/operation.ts'
 import type { Stored } from '../../sql/stored.ts'
@@ -70,6 +70,9 @@ export async function validate(
   return writes
 }
 
+/** No URL can have an empty segment or one of dots. */
+const isAddressable = (id: unknown): boolean => id !== '' && id !== '.' && id !== '..'
+
 function checkClientId(write: Write): Problem[] {
   const { action, id, target, sourceOf } = write.operation
   if (action !== 'create' || id === undefined) return []
@@ -78,8 +81,7 @@ function checkClientId(write: Write): Problem[] {
   if (!clientIds) throw refuse('client-id-forbidden', { type }, sourceOf('id'))
   if (clientIds === 'uuid' && !uuid.test(id)) return [problem('invalid-value.uuid', {}, sourceOf('id'))]
   write.key = parseId(entity.key, id)
-  // No URL could address these.
-  return write.key && !/^\.{0,2}$/.test(id) ? [] : [problem('invalid-value.id', { type }, sourceOf('id'))]
+  return write.key && isAddressable(id) ? [] : [problem('invalid-value.id', { type }, sourceOf('id'))]
 }
 
 async function checkAttributes(scope: Scope, write: Write, translating: boolean): Promise<Problem[]> {
@@ -124,7 +126,9 @@ async function checkAttributes(scope: Scope, write: Write, translating: boolean)
     const verdict = await checkValue(attribute, json, nullable, from, context)
     write.inputs.set(column, input)
     if (verdict.problems) problems.push(...verdict.problems)
-    else write.values[column.property] = verdict.value
+    else if (sameColumns(entity.key, [column]) && !isAddressable(verdict.value)) {
+      problems.push(problem('invalid-value.id', { type: resource.type }, from.source))
+    } else write.values[column.property] = verdict.value
   }
   return problems
 }

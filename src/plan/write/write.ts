@@ -10,6 +10,7 @@ import { jsonArray, tuple } from '../../sql/text.ts'
 import { keyIs } from '../keys.ts'
 import { planRead, type ReadPlan } from '../read.ts'
 import type { Scope } from '../scope.ts'
+import type { Precondition } from '../stamp.ts'
 import { Batch, type Step } from './batch.ts'
 import { planCreate } from './create.ts'
 import { claimKey, type Idempotency, remembering } from './idempotency.ts'
@@ -26,7 +27,7 @@ export interface WriteRequest {
   answer?: { view: View; query: Query }
   /** From `Content-Language`. */
   language?: Language
-  stamps?: readonly string[]
+  preconditions: readonly Precondition[]
   idempotency?: Idempotency
   alongside(write: Write, row: SQL): readonly SQLWrapper[]
 }
@@ -51,7 +52,7 @@ export function planWrite(scope: Scope, request: WriteRequest, sliced = false): 
     batch,
     locator: new Locator(batch),
     language: request.language,
-    stamps: request.stamps,
+    preconditions: request.preconditions,
     sourceOf: (operation) => (form === 'single' ? undefined : operation.sourceOf()),
   }
   const plan: WritePlan = { request, batch, steps: [], outputs: [], reads: [] }

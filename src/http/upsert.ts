@@ -1,0 +1,44 @@
+import { hasCode, refuse } from '../errors/problems.ts'
+import { parseId, uuid } from '../model/ids.ts'
+import type { Operation } from '../parse/operation.ts'
+import type { Exchange } from './exchange.ts'
+
+/** Updates the resource with the URL's name, or creates it. Each attempt is a transaction that writes nothing when it fails. */
+export async function updateOrCreate(
+  exchange: Exchange,
+  update: Operation,
+  attempt: (operation: Operation) => Promise<Response>,
+): Promise<Response> {
+  const { target } = update
+  const { id: name = '', resource } = target
+  const { entity, type } = resource
+  const isMissing = (error: unknown): boolean => {
+    const missing = hasCode(error, 'not-found') ? error.problems[0] : undefined
+    return !missing?.source && missing?.values?.id === name && missing.values.type === type
+  }
+  const lookup = resource.attributes.find(({ origin }) => origin === entity.lookup?.origin)
+  const looksLikeId = uuid.test(name) || typeof parseId(entity.key, name)?.[0] === 'number'
+  try {
+    return await attempt(update)
+  } catch (error) {
+    if (!isMissing(error) || !lookup || looksLikeId || exchange.header('If-Match') !== undefined) throw error
+  }
+
+  const named = update.attributes.find(({ attribute }) => attribute === lookup)
+  // It would not be at the URL, and repeating the request would not be harmless.
+  if (typeof named?.json === 'string' && named.json !== name)
+    throw refuse('id-mismatch', { actual: named.json }, update.sourceOf(lookup))
+  try {
+    return await attempt({
+      ...update,
+      action: 'create',
+      target: { ...target, id: undefined },
+      id: update.id === name ? undefined : update.id,
+      attributes: named ? update.attributes : [...update.attributes, { attribute: lookup, json: name }],
+    })
+  } catch (error) {
+    if (!hasCode(error, 'duplicate')) throw error
+    // Another request may have created it meanwhile.
+    return attempt(update).catch((again) => Promise.reject(isMissing(again) ? error : again))
+  }
+}
