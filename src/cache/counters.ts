@@ -35,12 +35,12 @@ export function raiseCounters(names: Iterable<string>): string {
 on conflict (name) do update set revision = max(revision + 1, excluded.revision) returning name, revision`
 }
 
-export const selectCounters = (aggregate: string, names: Iterable<string>): string =>
-  `(select ${aggregate} from sideload_revisions where name in (${Array.from(names, literal).join(', ')}))`
+export const readCounter = (name: string): string =>
+  `(select revision from sideload_revisions where name = ${literal(name)})`
 
 /** An expression for the counters as JSON text. */
-export const readCounters = (names: Iterable<string>): string =>
-  selectCounters("json_group_object(name, revision) || ''", names)
+export const readCounters = (names: readonly string[]): string =>
+  `(select json_group_object(name, revision) || '' from sideload_revisions where name in (${names.map(literal)}))`
 
 /** A counter that was never raised has no row. */
 export function parseCounters(names: Iterable<string>, json: string): Revisions {

@@ -97,7 +97,7 @@ export class EdgeCache {
     const { format, version, language } = negotiated
     const variant = `${encodeURIComponent(deployment)}/${format.name}/${version.number}/${language.tag}`
     // Escaped, so that nothing in between can take two URLs for one.
-    const rest = url.length > 2000 ? await digest('SHA-256', url) : encodeURIComponent(url)
+    const rest = url.length > 2000 ? await digest(url) : encodeURIComponent(url)
     return `${address.origin}/_cache/${variant}?${rest}`
   }
 

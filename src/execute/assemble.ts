@@ -21,7 +21,7 @@ type Head = [
   tag: number,
   total: number,
   revisions: string | null,
-  stamp: string | null,
+  parentStamp: string | null,
   ...ancestors: number[],
 ]
 
@@ -29,7 +29,7 @@ type Head = [
 export function assemble(plan: ReadPlan, chunks: string[], limits: Limits): Result {
   const { read, nodes } = plan
   const rowsOf = rowsByTag(chunks)
-  const [, total, revisions, stamp, ...ancestors] = rowsOf(headTag)[0] as Head
+  const [, total, revisions, parentStamp, ...ancestors] = rowsOf(headTag)[0] as Head
   for (const [index, { target }] of plan.primary.ancestors.entries())
     expectOne(target, ancestors[index] as number)
 
@@ -65,7 +65,7 @@ export function assemble(plan: ReadPlan, chunks: string[], limits: Limits): Resu
     included: read.query.include && [...reached].slice(read.withMembers ? 0 : primary.length),
     branches,
     paging,
-    stamp: stamp ?? undefined,
+    stamp: parentStamp ?? (read.single ? (found[0]?.lead[0] as string | undefined) : undefined),
     revisions: revisions === null ? undefined : parseCounters(plan.counters, revisions),
   }
 }

@@ -1,5 +1,5 @@
 import { fromStored, toJson } from '../model/codec.ts'
-import { formatId } from '../model/ids.ts'
+import { formatId, partText } from '../model/ids.ts'
 import type { Selection, Value } from '../plan/selection.ts'
 import { fromHex, type Stored, unquote } from '../sql/stored.ts'
 import type { Item } from './result.ts'
@@ -20,6 +20,8 @@ export function unpack(
 
 /** The values at some positions as an id, or null if any is null. */
 export function idAt(stored: readonly Stored[], positions: readonly number[]): string | null {
+  const first = stored[positions[0] as number] as Stored
+  if (positions.length === 1) return first === null ? null : partText(first)
   const key = positions.map((position) => stored[position] as Stored)
   return key.includes(null) ? null : formatId(key)
 }
@@ -37,7 +39,7 @@ export function buildItem(selection: Selection, stored: Stored[]): Item {
     const value = stored[at[0] as number]
     return value === null || value === undefined ? value : codec.show(value)
   })
-  const id = formatId(stored.slice(0, selection.resource.entity.key.length))
+  const id = idAt(stored, selection.keyAt) as string
   return { selection, id, stored, attributes, included: undefined }
 }
 

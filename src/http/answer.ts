@@ -10,7 +10,8 @@ import { select } from '../plan/selection.ts'
 import type { Write } from '../plan/write/validate.ts'
 import type { WritePlan } from '../plan/write/write.ts'
 import { atomicResults } from '../render/jsonapi.ts'
-import { encode, represent } from '../render/representation.ts'
+import { Output } from '../render/output.ts'
+import { represent } from '../render/representation.ts'
 import type { Exchange } from './exchange.ts'
 import type { HeaderRecord } from './headers.ts'
 import { renderingOf, reply, send } from './reply.ts'
@@ -19,12 +20,7 @@ export const prefersMinimal = (exchange: Exchange): boolean =>
   /(^|,)\s*return\s*=\s*"?minimal\b/i.test(exchange.header('Prefer') ?? '')
 
 /** The response to a committed write. */
-export async function answer(
-  exchange: Exchange,
-  plan: WritePlan,
-  written: Written,
-  minimal: boolean,
-): Promise<Response> {
+export function answer(exchange: Exchange, plan: WritePlan, written: Written, minimal: boolean): Response {
   const { writes, form } = plan.request
   const { operation } = writes[0] as Write
   const resource = exchange.negotiated.view.resources.get(operation.target.resource.entity) as Resource
@@ -44,21 +40,20 @@ export async function answer(
       const shown = new Map(
         plan.reads.map(({ writes: [index] }, position) => [index, results[position]?.primary[0]]),
       )
-      const body = encode(
-        atomicResults(
-          writes.map((_, index) => shown.get(index)),
-          exchange.address.base,
-        ),
-        exchange.model.limits,
+      const out = new Output(exchange.model.limits)
+      atomicResults(
+        out,
+        writes.map((_, index) => shown.get(index)),
+        exchange.address.base,
       )
-      return reply(exchange, 200, body, {
+      return reply(exchange, 200, out.finish(), {
         ...headers,
         'Content-Type': `${jsonApiType}; ext="${atomicExtension}"`,
       })
     }
     const [result] = results
     if (result?.primary.length) {
-      const representation = await represent(exchange.negotiated.format, result, renderingOf(exchange, path))
+      const representation = represent(exchange.negotiated.format, result, renderingOf(exchange, path))
       return send(exchange, representation, created ? 201 : 200, headers)
     }
   } catch (error) {

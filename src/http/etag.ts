@@ -1,8 +1,25 @@
-import { digest } from './digest.ts'
+const mix = (state: number, word: number): number => {
+  const mixed = Math.imul(state ^ word, 0x9e3779b1)
+  return (mixed << 13) | (mixed >>> 19)
+}
+
+/** Enough to notice a change, at a fraction of a cryptographic hash's cost. The four lanes run in parallel. */
+function checksum(bytes: Uint8Array): string {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, (bytes.length >> 4) << 2)
+  let [a, b, c, d] = [1, 2, 3, bytes.length]
+  for (let index = 0; index < words.length; index += 4) {
+    a = mix(a, words[index] as number)
+    b = mix(b, words[index + 1] as number)
+    c = mix(c, words[index + 2] as number)
+    d = mix(d, words[index + 3] as number)
+  }
+  for (let index = words.byteLength; index < bytes.length; index++) a = mix(a, bytes[index] as number)
+  return [a, b, c, d].map((lane) => (lane >>> 0).toString(36).padStart(7, '0')).join('')
+}
 
 /** `"body.stamp"`: the first part tells representations apart, and the second is what `If-Match` compares. */
-export async function entityTag(body: Uint8Array, stamp: string | undefined): Promise<string> {
-  const hash = (await digest('SHA-1', body)).slice(0, 22)
+export function entityTag(body: Uint8Array, stamp: string | undefined): string {
+  const hash = checksum(body)
   return stamp === undefined ? `"${hash}"` : `"${hash}.${Buffer.from(stamp).toString('base64url')}"`
 }
 

@@ -31,7 +31,7 @@ export async function read(exchange: Exchange, path: Path, byRoute = false): Pro
     const plan = planRead(exchange.scope, { ...parseRead(exchange, path, parameters), cacheable })
     const { result, asOf } = await executeRead(session, exchange.scope, plan, notBefore)
     return {
-      ...(await represent(negotiated.format, result, rendering)),
+      ...represent(negotiated.format, result, rendering),
       revisions: result.revisions ?? {},
       readAt: asOf,
     }

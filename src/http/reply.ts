@@ -11,8 +11,6 @@ import { entityTag, matchesTag } from './etag.ts'
 import type { Exchange } from './exchange.ts'
 import { commonHeaders, type HeaderRecord } from './headers.ts'
 
-const ours = new WeakSet<Response>()
-
 /** Every response is made here, with the headers that they all have. */
 export function reply(
   exchange: Exchange,
@@ -20,17 +18,15 @@ export function reply(
   body: BodyInit | null,
   headers?: HeaderRecord,
 ): Response {
-  const response = new Response(body, {
+  return new Response(body, {
     status,
     headers: Object.assign(commonHeaders(exchange, status, body !== null), headers),
   })
-  ours.add(response)
-  return response
 }
 
 /** Gives a hand-written route's own response the common headers that it lacks. */
 export function adopt(exchange: Exchange, response: Response): Response {
-  if (ours.has(response)) return response
+  if (response.headers.get('X-Request-Id') === exchange.id) return response
   const adopted = new Response(response.body, response)
   const common = { ...commonHeaders(exchange, response.status, false), 'Cache-Control': 'private, no-store' }
   for (const [name, value] of Object.entries(common))
@@ -65,9 +61,9 @@ export function send(
   return reply(exchange, status, body, headers)
 }
 
-export async function sendText(exchange: Exchange, text: string, headers?: HeaderRecord): Promise<Response> {
+export function sendText(exchange: Exchange, text: string, headers?: HeaderRecord): Response {
   const body = new TextEncoder().encode(text)
-  return send(exchange, { body, etag: await entityTag(body, undefined) }, 200, headers)
+  return send(exchange, { body, etag: entityTag(body, undefined) }, 200, headers)
 }
 
 /** Any failure, as an error document in the negotiated format. What is the server's fault goes to the log alone. */

@@ -172,8 +172,8 @@ async function idempotencyOf(exchange: Exchange): Promise<Idempotency | undefine
     text,
   ]
   return {
-    key: await digest('SHA-256', JSON.stringify([String(caller.id), header])),
-    fingerprint: await digest('SHA-256', JSON.stringify(request)),
+    key: await digest(JSON.stringify([String(caller.id), header])),
+    fingerprint: await digest(JSON.stringify(request)),
     expiresAt: Date.now() + (model.options.idempotencySeconds ?? 86_400) * 1000,
   }
 }

@@ -7,7 +7,7 @@ export type Key = readonly Stored[]
 
 export const uuid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/
 
-const partText = (part: Stored): string => (part instanceof Uint8Array ? toHex(part) : String(part))
+export const partText = (part: Stored): string => (typeof part === 'object' && part ? toHex(part) : `${part}`)
 
 /** The parts of a composite key are joined by `_`; within a part `~0` stands for `~` and `~1` for `_`. */
 export function formatId(key: Key): string {

@@ -43,26 +43,27 @@ export function slicedRows(sets: With, tag: number, { values, resource }: Select
 where _i = 0 or _i * ${sliceBytes} < octet_length(_value)`
 }
 
+export interface Caps {
+  bytes: number
+  resources: number
+  rows: number
+}
+
 /**
  * The whole statement. Rows come back as one value where they fit, which is far quicker than a result row
  * each. Past a limit it fails, so nothing large is sent, and a write whose answer is too large is undone.
- * Each output selects a row's JSON, and 1 if the row is a resource.
+ * Each output selects a row's JSON as `content`, and as `_resource` 1 if the row is a resource.
  */
-export function packed(
-  sets: With,
-  outputs: readonly string[],
-  caps: { bytes: number; resources: number; rows: number },
-  sliced: boolean,
-): string {
+export function packed(sets: With, outputs: readonly string[], caps: Caps, sliced: boolean): string {
   const rows = sets.add(`${unionAll(outputs)}${sliced ? '' : ` limit ${caps.rows + 1}`}`)
   const withinLimits = raiseIf([
     { when: `total(_resource) > ${caps.resources}`, label: 'documentResources' },
     { when: `count(_resource) > ${caps.rows}`, label: 'documentLinkage' },
-    { when: `total(octet_length(_row)) > ${caps.bytes}`, label: 'documentBytes' },
+    { when: `total(octet_length(content)) > ${caps.bytes}`, label: 'documentBytes' },
   ])
   const size = sets.add(
-    `select total(octet_length(_row)) + count(*) <= ${maxPackedBytes} as _fits from ${rows} having ${withinLimits} is not null`,
+    `select total(octet_length(content)) + count(*) <= ${maxPackedBytes} as _fits from ${rows} having ${withinLimits} is not null`,
   )
-  return sets.around(`select iif(_fits, (select group_concat(_row) from ${rows}), _row) as content
-from ${size} left join ${rows} on not _fits`)
+  return sets.around(`select (select group_concat(content) from ${rows}) as content from ${size} where _fits
+union all select content from ${size} cross join ${rows} where not _fits`)
 }

@@ -46,6 +46,7 @@ export function primaryRows(scope: Scope, sets: With, read: Read): Primary {
     return linkedFrom(scope, join, `select ${numbered('_c', join.local).join(', ')} from ${rows}`)
   }
 
+  if (read.single && !read.linkage) primary.source.lead.push({ sql: stampOf(entity), quoted: false })
   if (read.written) {
     primary.source.from += ` where ${all(read.written, scope.checkVisible(entity))}`
     return primary
@@ -54,11 +55,8 @@ export function primaryRows(scope: Scope, sets: With, read: Read): Primary {
   if (read.single) {
     const matches =
       target.id === undefined ? all(within, scope.checkVisible(entity)) : addressed(scope, target, within)
-    primary.source = {
-      from: `${table} where ${matches}`,
-      order: `limit ${mayBeName(target) ? 2 : 1}`,
-      lead: [],
-    }
+    primary.source.from += ` where ${matches}`
+    primary.source.order = `limit ${mayBeName(target) ? 2 : 1}`
     return primary
   }
 

@@ -17,6 +17,7 @@ export interface Selection {
   context: RuleContext
   /** The key comes first. */
   values: Value[]
+  keyAt: number[]
   /** `shownAt` holds whether this row shows the attribute. A generated secret has no position. */
   attributes: { attribute: Attribute; at: number[]; shownAt?: number }[]
   /** `keyAt` holds the key of a to-one's target. */
@@ -69,5 +70,13 @@ export function select(
   })
 
   const localAt = new Map(included.map((join) => [join, join.local.map(columnValue).map(place)]))
-  return { resource, context: scope.context(entity), values, attributes, relationships, localAt }
+  return {
+    resource,
+    context: scope.context(entity),
+    values,
+    keyAt: [...entity.key.keys()],
+    attributes,
+    relationships,
+    localAt,
+  }
 }

@@ -1,4 +1,4 @@
-import { counters, selectCounters } from '../cache/counters.ts'
+import { counters, readCounter } from '../cache/counters.ts'
 import type { Entity } from '../model/types.ts'
 import { literal } from '../sql/text.ts'
 
@@ -22,7 +22,8 @@ export function stampOf(entity: Entity): string {
     ...cascades.filter(({ keepsRow }) => keepsRow).map(({ counter }) => counter),
   ]
   const own = `(select _v.version from sideload_row_versions _v where _v.name = ${literal(name)} and _v.key = ${keyText(entity)})`
-  const version = `coalesce(${own}, 0) + ${selectCounters('coalesce(sum(revision), 0)', unknownRows)}`
+  // A lookup each is quicker than one with a list.
+  const version = [own, ...unknownRows.map(readCounter)].map((part) => `coalesce(${part}, 0)`).join(' + ')
   return `${literal(`${name}/`)} || ${keyText(entity)} || '@' || (${version})`
 }
 

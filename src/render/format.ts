@@ -4,6 +4,7 @@ import type { Result } from '../execute/result.ts'
 import type { Address, Parameters } from '../http/address.ts'
 import type { Model } from '../model/model.ts'
 import type { Negotiated } from '../negotiate/negotiate.ts'
+import type { Output } from './output.ts'
 
 /** Null where there is no such page. */
 export type PageLinks = Partial<Record<'first' | 'prev' | 'next' | 'last', string | null>>
@@ -36,8 +37,7 @@ export interface Format {
   /** Which of a version's views names its fields. */
   names: 'jsonapi' | 'plain'
   headers?: Readonly<Record<string, string>>
-  /** In pieces, so that a document past the size limit is given up early. */
-  document(result: Result, links: PageLinks, rendering: Rendering): Iterable<string>
+  document(out: Output, result: Result, rendering: Rendering, links: PageLinks): void
   /** A document that has information and no resources. */
   meta(meta: Readonly<Record<string, unknown>>, rendering: Rendering): string
   errors(errors: readonly ErrorObject[], rendering: Rendering): string

@@ -1,74 +1,64 @@
 import type { Item, Result } from '../execute/result.ts'
 import type { Format, Rendering } from './format.ts'
 import { linkageOf } from './linkage.ts'
+import type { Output } from './output.ts'
 import { attributesOf, flatRecord, type Nested, nest, type PlainRecord, plainMeta } from './records.ts'
 
-function* list<Entry>(
-  entries: readonly Entry[],
-  write: (entry: Entry) => Iterable<string>,
-): Iterable<string> {
-  yield '['
-  for (const [index, entry] of entries.entries()) {
-    if (index > 0) yield ','
-    yield* write(entry)
+function nested(out: Output, members: Nested[] | Nested | null): void {
+  if (members === null) out.text('null')
+  else if (Array.isArray(members)) out.list(members, (member) => nested(out, member))
+  else {
+    out.text(JSON.stringify(members.record).slice(0, -1))
+    for (const embedded of members.embedded) {
+      out.text(`,"${embedded.name}":`)
+      nested(out, embedded.members)
+    }
+    out.text('}')
   }
-  yield ']'
 }
 
-function* nested(members: Nested[] | Nested | null): Iterable<string> {
-  if (members === null) return yield 'null'
-  if (Array.isArray(members)) return yield* list(members, nested)
-  yield JSON.stringify(members.record).slice(0, -1)
-  for (const embedded of members.embedded) {
-    yield `,"${embedded.name}":`
-    yield* nested(embedded.members)
-  }
-  yield '}'
-}
-
-function bare(result: Result, { model }: Rendering): Iterable<string> {
+function bare(out: Output, result: Result, { model }: Rendering): void {
   const records = nest(result, model.limits)
-  return nested(result.single ? (records[0] ?? null) : records)
+  nested(out, result.single ? (records[0] ?? null) : records)
 }
 
-function* rooted(roots: Iterable<readonly [string, Iterable<string>]>, result: Result): Iterable<string> {
-  let separator = '{'
-  for (const [name, content] of roots) {
-    yield `${separator}"${name}":`
-    yield* content
-    separator = ','
-  }
+function closeWithMeta(out: Output, result: Result): void {
   const meta = plainMeta(result)
-  yield meta ? `,"meta":${JSON.stringify(meta)}}` : '}'
+  out.text(meta ? `,"meta":${JSON.stringify(meta)}}` : '}')
 }
 
-const rootOf = ({ single, resource }: Result): string => (single ? resource.singular : resource.type)
+function embedded(out: Output, result: Result, rendering: Rendering): void {
+  out.text(`{"${result.single ? result.resource.singular : result.resource.type}":`)
+  bare(out, result, rendering)
+  closeWithMeta(out, result)
+}
 
 /** Included resources are further roots. Those of the primary type get a leading underscore if its root is taken. */
 function withFurtherRoots(
+  out: Output,
   result: Result,
   single: boolean,
   record: (item: Item) => PlainRecord,
-): Iterable<string> {
-  const write = (item: Item): string[] => [JSON.stringify(record(item))]
-  const root = rootOf({ ...result, single })
-  const primary = new Set(result.primary)
-  const [first] = primary
+): void {
+  const { resource, primary } = result
+  const write = (item: Item | undefined): void => out.json(item ? record(item) : null)
+  const root = single ? resource.singular : resource.type
+  out.text(`{"${root}":`)
+  if (single) write(primary[0])
+  else out.list(primary, write)
+
+  const shown = new Set(primary)
   const byType = Map.groupBy(
-    result.included?.filter((item) => !primary.has(item)) ?? [],
+    result.included?.filter((item) => !shown.has(item)) ?? [],
     (item) => item.selection.resource.type,
   )
-  // A type that was asked for has its root even when it is empty.
-  for (const type of includedTypes(result.branches))
-    if (type !== root && type !== result.resource.type && !byType.has(type)) byType.set(type, [])
-  const further = Array.from(
-    byType,
-    ([type, items]) => [type === root ? `_${type}` : type, list(items, write)] as const,
-  )
-  return rooted(
-    [[root, single ? (first ? write(first) : ['null']) : list(result.primary, write)], ...further],
-    result,
-  )
+  // Another type that was asked for has its root even when it is empty.
+  const asked = includedTypes(result.branches).filter((type) => type !== root && type !== resource.type)
+  for (const type of new Set([...byType.keys(), ...asked])) {
+    out.text(`,"${type === root ? '_' : ''}${type}":`)
+    out.list(byType.get(type) ?? [], write)
+  }
+  closeWithMeta(out, result)
 }
 
 const includedTypes = (branches: Result['branches']): string[] =>
@@ -84,7 +74,7 @@ function linksRecord(item: Item): PlainRecord {
   }
 }
 
-function plain(style: string, document: (result: Result, rendering: Rendering) => Iterable<string>): Format {
+function plain(style: string, document: Format['document']): Format {
   return {
     name: style,
     option: 'json',
@@ -93,7 +83,7 @@ function plain(style: string, document: (result: Result, rendering: Rendering) =
     contentType: 'application/json',
     suffix: '.json',
     names: 'plain',
-    document: (result, _, rendering) => document(result, rendering),
+    document,
     meta: (meta) => JSON.stringify(style === 'bare' ? meta : { meta }),
     errors: (errors) => JSON.stringify({ errors }),
   }
@@ -101,8 +91,10 @@ function plain(style: string, document: (result: Result, rendering: Rendering) =
 
 /** The first is what `application/json` means without a style. */
 export const plainStyles: readonly Format[] = [
-  plain('embedded', (result, rendering) => rooted([[rootOf(result), bare(result, rendering)]], result)),
-  plain('sideloaded', (result) => withFurtherRoots(result, result.single, (item) => flatRecord(item, true))),
-  plain('links', (result) => withFurtherRoots(result, false, linksRecord)),
+  plain('embedded', embedded),
+  plain('sideloaded', (out, result) =>
+    withFurtherRoots(out, result, result.single, (item) => flatRecord(item, true)),
+  ),
+  plain('links', (out, result) => withFurtherRoots(out, result, false, linksRecord)),
   plain('bare', bare),
 ]

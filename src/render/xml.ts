@@ -1,5 +1,6 @@
 import type { Result } from '../execute/result.ts'
 import type { Format, Rendering } from './format.ts'
+import type { Output } from './output.ts'
 import { type Nested, nest, plainMeta } from './records.ts'
 
 const declaration = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -49,39 +50,37 @@ function element(key: string, value: unknown): string {
     : tag(' type="object"', members(value))
 }
 
-function* resource(name: string, nested: Nested | null, after = ''): Iterable<string> {
-  if (!nested) return yield element(name, null)
-  yield `<${name}>${members(nested.record)}`
-  for (const {
-    name: field,
-    resource: { singular },
-    members: embedded,
-  } of nested.embedded) {
-    yield* Array.isArray(embedded) ? collection(field, singular, embedded) : resource(field, embedded)
+function resource(out: Output, name: string, nested: Nested | null, after = ''): void {
+  out.text(nested ? `<${name}>${members(nested.record)}` : element(name, null))
+  if (!nested) return
+  for (const embedded of nested.embedded) {
+    if (Array.isArray(embedded.members))
+      collection(out, embedded.name, embedded.resource.singular, embedded.members)
+    else resource(out, embedded.name, embedded.members)
   }
-  yield `${after}</${name}>`
+  out.text(`${after}</${name}>`)
 }
 
-function* collection(
+function collection(
+  out: Output,
   name: string,
   singular: string,
   records: readonly Nested[],
   after = '',
-): Iterable<string> {
-  yield `<${name} type="array">`
-  for (const nested of records) yield* resource(singular, nested)
-  yield `${after}</${name}>`
+): void {
+  out.text(`<${name} type="array">`)
+  for (const nested of records) resource(out, singular, nested)
+  out.text(`${after}</${name}>`)
 }
 
 /** XML has one root, so `meta` is its last child. */
-function* document(result: Result, _: unknown, { model }: Rendering): Iterable<string> {
+function document(out: Output, result: Result, { model }: Rendering): void {
   const { type, singular } = result.resource
   const records = nest(result, model.limits)
   const meta = members({ meta: plainMeta(result) })
-  yield declaration
-  yield* result.single
-    ? resource(singular, records[0] ?? null, meta)
-    : collection(type, singular, records, meta)
+  out.text(declaration)
+  if (result.single) resource(out, singular, records[0] ?? null, meta)
+  else collection(out, type, singular, records, meta)
 }
 
 export const xml: Format = {

@@ -28,14 +28,19 @@ export function storedJson(value: Stored): string {
   return JSON.stringify(value instanceof Uint8Array ? toHex(value) : value)
 }
 
-const longInteger = /[:,[\s-]\d{16,}\s*[,\]}]/
+function mayBeRounded(json: unknown): boolean {
+  if (typeof json === 'number') return Math.abs(json) > Number.MAX_SAFE_INTEGER
+  if (typeof json !== 'object' || json === null) return false
+  for (const member of Array.isArray(json) ? json : Object.values(json)) if (mayBeRounded(member)) return true
+  return false
+}
+
 const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g
 
 /** `JSON.parse`, except that integers which a number would round become bigints. */
 export function parseExactJson(text: string): unknown {
-  if (!longInteger.test(text)) return JSON.parse(text)
-  // Parsed first, so that the pattern below only ever sees well-formed strings.
   const rounded: unknown = JSON.parse(text)
+  if (!mayBeRounded(rounded)) return rounded
   const mark = crypto.randomUUID()
   const marked = text.replace(stringOrNumber, (token) =>
     /^-?\d{16,400}$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${mark}${token}"` : token,

@@ -1,19 +1,26 @@
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { ErrorObject } from '../../errors/error-objects.ts'
-import type { Result } from '../../execute/result.ts'
+import type { Item, Result } from '../../execute/result.ts'
 import type { Format, PageLinks, Rendering } from '../format.ts'
+import type { Output } from '../output.ts'
 import { Collections } from './collections.tsx'
 import { show } from './columns.tsx'
 import { Filters, Includes, Pages, Search } from './controls.tsx'
 import { page } from './page.tsx'
 import { Prose } from './prose.tsx'
 import { linkTo } from './routes.ts'
-import { Many, One, Pairs } from './tables.tsx'
+import { type Listing, listing, One, Pairs, rowsMark } from './tables.tsx'
 
-function document(result: Result, links: PageLinks, rendering: Rendering): string[] {
+function document(out: Output, result: Result, rendering: Rendering, links: PageLinks): void {
   const { t } = rendering.negotiated.language
   const { primary, single, resource, linkage } = result
   const included = Map.groupBy(result.included ?? [], (item) => item.selection.resource.type)
+  const listings: Listing[] = []
+  const table = (items: readonly Item[], sortable = false): JSX.Element => {
+    const added = listing(items, rendering, sortable)
+    listings.push(added)
+    return added.table
+  }
   const content = (
     <>
       <Prose text={resource.entity.declaration.description} />
@@ -23,24 +30,22 @@ function document(result: Result, links: PageLinks, rendering: Rendering): strin
         {!single && resource.entity.searched.length > 0 && <Search rendering={rendering} />}
       </div>
       {primary[0] === undefined && <p class="empty">{t('page.empty')}</p>}
-      {primary[0] &&
-        (single ? (
-          <One item={primary[0]} rendering={rendering} />
-        ) : (
-          <Many items={primary} rendering={rendering} sortable />
-        ))}
+      {primary[0] && (single ? <One item={primary[0]} rendering={rendering} /> : table(primary, true))}
       {!single && <Pages result={result} links={links} rendering={rendering} />}
       {Array.from(included, ([type, items]) => (
         <section>
           <h2>
             {t('page.included')}: {type}
           </h2>
-          <Many items={items} rendering={rendering} />
+          {table(items)}
         </section>
       ))}
     </>
   )
-  return [page(rendering, content)]
+  for (const [index, part] of page(rendering, content).split(rowsMark).entries()) {
+    out.text(part)
+    listings[index]?.writeRows(out)
+  }
 }
 
 function Root({ rendering }: { rendering: Rendering }): JSX.Element {

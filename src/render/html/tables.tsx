@@ -1,8 +1,10 @@
+import { raw } from 'hono/html'
 import type { Child } from 'hono/jsx'
 import type { JSX } from 'hono/jsx/jsx-runtime'
 import type { Item } from '../../execute/result.ts'
 import type { Rendering } from '../format.ts'
 import { selfLink } from '../links.ts'
+import type { Output } from '../output.ts'
 import { type Column, columnsOf } from './columns.tsx'
 import { without } from './routes.ts'
 
@@ -51,17 +53,19 @@ function SortHeading({ name, rendering }: { name: string; rendering: Rendering }
 }
 
 /** `sortable` makes the headings links, for the primary data. */
-export function Many({
-  items,
-  rendering,
-  sortable,
-}: {
-  items: readonly Item[]
-  rendering: Rendering
-  sortable?: boolean
-}): JSX.Element {
+/** Marks where a table's rows go. Data cannot forge it, being escaped. */
+export const rowsMark = '<!--rows-->'
+
+export interface Listing {
+  /** With `rowsMark` in place of the rows. */
+  table: JSX.Element
+  /** One at a time, since a tree of elements for thousands of them would not fit in memory. */
+  writeRows(out: Output): void
+}
+
+export function listing(items: readonly Item[], rendering: Rendering, sortable: boolean): Listing {
   const columns = shownColumns(items, rendering)
-  return (
+  const table = (
     <div class="table many">
       <table>
         <thead>
@@ -75,16 +79,21 @@ export function Many({
             )}
           </tr>
         </thead>
-        <tbody>
-          {items.map((item) => (
-            <tr>
-              {columns.map(({ name, cell }) => (
-                <td data-name={name}>{cell(item)}</td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
+        <tbody>{raw(rowsMark)}</tbody>
       </table>
     </div>
   )
+  const row = (item: Item): JSX.Element => (
+    <tr>
+      {columns.map(({ name, cell }) => (
+        <td data-name={name}>{cell(item)}</td>
+      ))}
+    </tr>
+  )
+  return {
+    table,
+    writeRows(out) {
+      for (const item of items) out.text(`${row(item)}`)
+    },
+  }
 }

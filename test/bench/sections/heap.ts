@@ -18,6 +18,7 @@ const documents = {
   'One page of large rows': { path: `/tracks?page[size]=${pageSize}`, tracks: pageSize },
   'Most resources, plain JSON': { path: most, tracks: trackCount, accept: 'application/json' },
   'Most resources, XML': { path: most, tracks: trackCount, accept: 'application/xml' },
+  'Most resources, HTML': { path: most, tracks: trackCount, accept: 'text/html' },
 }
 
 async function peakHeap(workers, { path, tracks, accept }, letter) {
