@@ -40,11 +40,14 @@ export const articles = sqliteTable(
     createdAt: timestamp('created_at').notNull().$defaultFn(now),
     updatedAt: timestamp('updated_at').notNull().$onUpdateFn(now),
     archivedAt: timestamp('archived_at'),
+    // Who may read it: 0 for everyone, else the author. As one column, an index can serve the rule.
+    audience: integer('audience').generatedAlwaysAs(sql`iif(status = 'published', 0, author_id)`),
   },
   (table) => [
     index('articles_author').on(table.authorId),
     // Drafts only: most rows are published, yet SQLite would prefer an index of those to a far better one.
-    index('articles_drafts').on(table.status, table.authorId).where(sql`status = 'draft'`),
+    index('articles_drafts').on(table.status, table.audience).where(sql`status = 'draft'`),
+    index('articles_drafts_author').on(table.status, table.authorId).where(sql`status = 'draft'`),
     index('articles_created_at').on(table.createdAt),
     index('articles_published_at').on(table.publishedAt),
   ],

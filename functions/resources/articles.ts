@@ -1,13 +1,13 @@
-import { eq, or, type SQL, sql } from 'drizzle-orm'
+import { type SQL, sql } from 'drizzle-orm'
 import { belongsTo, hasMany, manyToMany, type Route, type RuleContext, resource } from 'sideload'
 import { articleTags, articleTranslations, comments, people, articles as table } from '../../schema/tables.ts'
 import { ownedBy, theCaller } from '../rules.ts'
 
 const own = ownedBy(table.authorId)
 
-// Without `likely`, SQLite takes published rows to be few, and sorts them all for one page.
-export const publishedOrOwn = (context: RuleContext): SQL | undefined =>
-  or(sql`likely(${eq(table.status, 'published')})`, own(context) || undefined)
+// Without `likely`, SQLite takes few rows to pass, and sorts them all for one page.
+export const publishedOrOwn = ({ caller }: RuleContext): SQL =>
+  sql`likely(${table.audience} in (0, ${caller?.id ?? 0}))`
 
 const authorName = sql`(select trim(${people.firstName} || ' ' || ${people.lastName})
   from ${people} where ${people.id} = ${table.authorId})`

@@ -26,11 +26,13 @@ CREATE TABLE `articles` (
 	`created_at` integer NOT NULL,
 	`updated_at` integer NOT NULL,
 	`archived_at` integer,
+	`audience` integer GENERATED ALWAYS AS (iif(status = 'published', 0, author_id)) VIRTUAL,
 	FOREIGN KEY (`author_id`) REFERENCES `people`(`id`) ON UPDATE no action ON DELETE no action
 );
 --> statement-breakpoint
 CREATE INDEX `articles_author` ON `articles` (`author_id`);--> statement-breakpoint
-CREATE INDEX `articles_drafts` ON `articles` (`status`,`author_id`) WHERE status = 'draft';--> statement-breakpoint
+CREATE INDEX `articles_drafts` ON `articles` (`status`,`audience`) WHERE status = 'draft';--> statement-breakpoint
+CREATE INDEX `articles_drafts_author` ON `articles` (`status`,`author_id`) WHERE status = 'draft';--> statement-breakpoint
 CREATE INDEX `articles_created_at` ON `articles` (`created_at`);--> statement-breakpoint
 CREATE INDEX `articles_published_at` ON `articles` (`published_at`);--> statement-breakpoint
 CREATE TABLE `comments` (

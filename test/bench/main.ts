@@ -5,11 +5,12 @@ import { profile } from './sections/profile.ts'
 import { chinookWork, measureRatios, ratios } from './sections/ratios.ts'
 import { rows } from './sections/rows.ts'
 import { bundleSize, startup } from './sections/startup.ts'
+import { types } from './sections/types.ts'
 import { writes } from './sections/writes.ts'
 import { readArguments } from './support/arguments.ts'
 
 const keys = Object.keys(ratios)
-const sections = { writes, latency, rows, startup, bundle: bundleSize, heap }
+const sections = { writes, latency, rows, startup, bundle: bundleSize, heap, types }
 for (const work of Object.keys(chinookWork))
   sections[`profile-${work}`] = (settings) => profile(work, settings)
 const parts = ['ratios', ...keys, ...Object.keys(sections)]

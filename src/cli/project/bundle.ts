@@ -19,12 +19,22 @@ export interface Bundle {
   folders: string[]
 }
 
-/** Builds the Worker by a dry run of the deploy, so that what runs locally is what would be uploaded. */
-export async function bundleWorker(root: string): Promise<Bundle> {
+/**
+ * Builds the Worker by a dry run of the deploy, so that what runs locally is what would be uploaded.
+ * Unless `minify` is set it skips that step, which keeps local stack traces readable.
+ */
+export async function bundleWorker(root: string, minify = false): Promise<Bundle> {
   using scratch = scratchFolder()
   const out = join(scratch.path, 'out')
   const metafile = join(scratch.path, 'meta.json')
-  await wrangler(root, ['deploy', '--dry-run', '--env=', `--outdir=${out}`, `--metafile=${metafile}`])
+  await wrangler(root, [
+    'deploy',
+    '--dry-run',
+    '--env=',
+    `--minify=${minify}`,
+    `--outdir=${out}`,
+    `--metafile=${metafile}`,
+  ])
   const modules = readdirSync(out)
     .flatMap((name) => {
       const type = moduleTypes[extname(name)]

@@ -33,8 +33,8 @@ async function peakHeap(workers, { path, tracks, accept }, letter) {
     ...generatedChinook({ Track: trackCount, Album: pageSize, Artist: 1, Genre: 1, MediaType: 1 }),
     ...engineTables,
   ])
-  await pad(1)
-  await pad(1 + Math.floor((documentBytes - (await sizeFrom('engine'))) / tracks))
+  await pad(100)
+  await pad(100 + Math.floor((documentBytes - (await sizeFrom('engine'))) / tracks))
 
   using inspector = await openInspector(runtime, 'cached')
   const readings = []
@@ -70,7 +70,7 @@ export async function heap() {
     }
   }
   printTable(
-    'Live heap and buffers of a new isolate at the largest legal documents, cache on, read after a collection\nat each 2 MB parsed, encoded or hashed.',
+    'Live heap and buffers of a new isolate at the largest legal documents, cache on, read after a collection\nat each 2 MB parsed, encoded or joined.',
     rows,
   )
 }

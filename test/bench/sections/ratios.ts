@@ -9,7 +9,7 @@ import { median, spread } from '../support/statistics.ts'
 export const ratios = {
   compoundVsPeer: { work: 'compound', of: 'engine', to: 'peer', target: 8 },
   compoundVsHandwritten: { work: 'compound', of: 'engine', to: 'floor', target: 0.8 },
-  singleVsPeer: { work: 'single', of: 'engine', to: 'peer', target: 1.8 },
+  singleVsPeer: { work: 'single', of: 'engine', to: 'peer', target: 1.8, beside: ['one-call'] },
   hitVsBareCache: { work: 'hit', of: 'cached', to: 'bare-cache', target: 0.8 },
   millionVsTenThousand: { work: 'deep page', of: 'million', to: 'ten-thousand', target: 0.8 },
 }
@@ -36,7 +36,9 @@ export async function measureRatios(keys, settings) {
   const rows = []
   const byRound = {}
   for (const [work, group] of Map.groupBy(keys, (key) => ratios[key].work)) {
-    const names = new Set(group.flatMap((key) => [ratios[key].of, ratios[key].to]))
+    const names = new Set(
+      group.flatMap((key) => [ratios[key].of, ratios[key].to, ...(ratios[key].beside ?? [])]),
+    )
     const { targets, samples } = await measure(work, names, settings)
     for (const [name, rounds] of Object.entries(samples)) {
       rows.push({

@@ -9,7 +9,7 @@ import { bundle, root, startRuntime } from '../support/runtime.ts'
 import { spread } from '../support/statistics.ts'
 
 export async function bundleSize() {
-  const { modules } = await bundleWorker(root)
+  const { modules } = await bundleWorker(root, true)
   const row = (name, code, target) => {
     const gzipped = gzipSync(code).length / 1000
     return {
@@ -35,7 +35,7 @@ async function timed(work) {
 }
 
 export async function startup({ load: { rounds } }) {
-  const app = { modules: (await bundleWorker(root)).modules, modulesRoot: root }
+  const app = { modules: (await bundleWorker(root, true)).modules, modulesRoot: root }
   const empty = { script: 'export default { fetch: () => new Response() }' }
   using scratch = scratchFolder()
   const start = (worker) => startRuntime({ worker }, { folder: scratch.path })

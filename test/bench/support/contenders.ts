@@ -57,7 +57,8 @@ export async function singleTargets({ origins }) {
   const engine = await target(origins.engine, [paths.single], uncached)
   const peer = origins.peer && (await target(origins.peer, [paths.single]))
   if (peer) assertSameResources(engine.body, peer.body)
-  return { engine, ...(peer && { peer }) }
+  const oneCall = origins['one-call'] && (await target(origins['one-call'], [paths.single]))
+  return { engine, ...(peer && { peer }), ...(oneCall && { 'one-call': oneCall }) }
 }
 
 export async function hitTargets({ origins }) {

@@ -26,9 +26,8 @@ function pauseAfter(owner, method, sizeOf) {
 
 export function paused(app) {
   pauseAfter(JSON, 'parse', ([text]) => text?.length ?? 0)
-  pauseAfter(TextEncoder.prototype, 'encode', (_, bytes) => bytes.length)
+  pauseAfter(TextEncoder.prototype, 'encodeInto', (_, { written }) => written)
   pauseAfter(Buffer, 'concat', (_, bytes) => bytes.length)
-  pauseAfter(crypto.subtle, 'digest', ([, bytes]) => bytes.byteLength)
   pauseAfter(caches.default, 'put', () => step)
   const json = Response.prototype.json
   // D1's reply is held as text and as rows at once. Parsing it here makes that moment visible.
