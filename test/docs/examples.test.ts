@@ -79,3 +79,13 @@ test('the manual has every limit and error code', () => {
   for (const [code, [status]] of Object.entries(codes))
     expect(page).toMatch(new RegExp(`^\\| ${status} \\|.*\`${code}\``, 'm'))
 })
+
+test('the architecture page shows the statement that its request runs', async ({ onTestFinished }) => {
+  const api = await startReference()
+  onTestFinished(api.stop)
+  const [request, statement] = blocksOf('docs/architecture.md')
+  await api.get(request.text.split(/\s/)[1])
+  expect((await api.control({})).statements.map(tokens)).toEqual([
+    tokens(statement.text.replace(/--.*/g, '')),
+  ])
+})
