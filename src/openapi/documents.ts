@@ -33,7 +33,7 @@ function relationshipObject(draft: Draft, { join, target }: Relationship): Schem
 }
 
 /** No field is required, because `fields` can leave any out. */
-export function resourceObject(draft: Draft, resource: Resource): Schema {
+function resourceObject(draft: Draft, resource: Resource): Schema {
   const { type, entity, relationships } = resource
   return draft.schema(`${type}.resource`, () => {
     const attributes = resource.attributes.filter((attribute) => attribute.readable || isGenerated(attribute))

@@ -24,7 +24,7 @@ export const isUsable = (resource: Resource, field: Field, parsing: Parsing): bo
   field.kind === 'relationship' || parsing.sees(resource, field) === 'all'
 
 /** A field that fails the test is refused as an unknown one is, and is never suggested. */
-export function fieldNamed(
+function fieldNamed(
   resource: Resource,
   name: string,
   parameter: string,

@@ -11,7 +11,7 @@ export const keyIs = (entity: Entity, parts: readonly string[]): string => equal
 
 export const bindKey = (scope: Scope, key: Key): string[] => key.map((part) => scope.bindings.bind(part))
 
-export const keysJson = (keys: readonly Key[]): string => `[${keys.map((key) => `[${key.map(storedJson)}]`)}]`
+const keysJson = (keys: readonly Key[]): string => `[${keys.map((key) => `[${key.map(storedJson)}]`)}]`
 
 /** The key's parts, from a `json_each` over `keysJson` that is named `_j`. */
 export const partsOfValue = ({ key }: Entity): string[] =>

@@ -9,7 +9,7 @@ import { pageCount } from './links.ts'
 export type PlainRecord = Record<string, unknown>
 
 /** An integer id stays a number where that is exact. */
-export function plainId({ entity: { key } }: Resource, id: string): string | number {
+function plainId({ entity: { key } }: Resource, id: string): string | number {
   const numeric = key.length === 1 && key[0]?.codec.type === 'integer' && Number.isSafeInteger(Number(id))
   return numeric ? Number(id) : id
 }
