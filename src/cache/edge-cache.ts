@@ -2,12 +2,16 @@ import type { CacheOptions } from '../declare/options.ts'
 import { DatabaseError, isOutage } from '../execute/failures.ts'
 import { digest } from '../http/digest.ts'
 import type { Exchange } from '../http/exchange.ts'
-import { DeadlineError } from '../http/execution.ts'
+import { DeadlineError, withDeadline } from '../http/execution.ts'
 import type { Model } from '../model/model.ts'
 import { parseCounters, readCounters } from './counters.ts'
 import { Flights } from './flights.ts'
 import { Freshness } from './freshness.ts'
+import { Recent } from './recent.ts'
 import { type Entry, lookUp, store, type WorkersCache, workersCache } from './store.ts'
+
+// Past this, asking the database is quicker.
+const lookupSeconds = 1
 
 /** Makes the entry. It may show the database as it was at any time after `notBefore`. */
 type Produce = (notBefore: number) => Promise<Entry>
@@ -21,12 +25,14 @@ export class EdgeCache {
   readonly #model: Model
   readonly #fills: Flights<Entry>
   readonly #checks: Flights<void>
+  readonly #recent: Recent
   #isolateId: string | undefined
 
   constructor(model: Model) {
     // A read can take two calls.
     const seconds = 2 * (model.options.databaseTimeoutSeconds ?? 10) + 1
     this.#model = model
+    this.#recent = new Recent(model.cache?.memoryBytes ?? 0)
     this.#fills = new Flights(seconds)
     this.#checks = new Flights(seconds)
   }
@@ -44,21 +50,28 @@ export class EdgeCache {
     const shared = (): Promise<Entry | undefined> | undefined => this.#join(exchange, key, since)
     const failed = (error: unknown): undefined => exchange.logError('cache-failed', error)
 
-    let stored: Entry | undefined
+    const find = (): Promise<Entry | undefined> =>
+      withDeadline(
+        lookUp(cache, key).then((entry) => entry && this.#recent.keep(key, entry)),
+        lookupSeconds,
+      ).catch(failed)
+    const usable = (entry: Entry): Promise<boolean> | false =>
+      age(entry, exchange) < options.lifetimeSeconds && this.#isCurrent(exchange, entry, since)
+
+    let stored = this.#recent.get(key)
     let answer: Entry | undefined
     try {
+      exchange.cacheStatus = 'hit'
+      if (stored && (await usable(stored))) return stored
       exchange.cacheStatus = 'fwd=uri-miss'
       answer = await shared()
       if (answer) return answer
-      stored = await lookUp(cache, key).catch(failed)
-      if (
-        stored &&
-        age(stored, exchange) < options.lifetimeSeconds &&
-        (await this.#isCurrent(exchange, stored, since))
-      ) {
+      const found = await find()
+      stored = found ?? stored
+      if (found && (await usable(found))) {
         exchange.cacheStatus = 'hit'
-        answer = stored
-        return stored
+        answer = found
+        return found
       }
       if (stored) exchange.cacheStatus = 'fwd=stale'
       // No await between finding no flight and offering one, or every waiting request would start its own.
@@ -67,7 +80,7 @@ export class EdgeCache {
       if (answer) return answer
       const filling = produce(since).then((entry) => {
         this.freshness.learn(entry.revisions, entry.readAt)
-        return entry
+        return this.#recent.keep(key, entry)
       })
       const seconds = options.lifetimeSeconds + options.staleIfErrorSeconds
       const keep = (entry: Entry): Promise<void> => store(cache, key, entry, seconds).catch(failed)
@@ -78,7 +91,7 @@ export class EdgeCache {
     } catch (caught) {
       const error = caught instanceof DeadlineError ? new DatabaseError(caught, false) : caught
       if (!isOutage(error)) throw error
-      stored ??= await lookUp(cache, key).catch(failed)
+      stored ??= await find()
       if (!stored || !this.#mayServeStale(stored, exchange, options)) throw error
       exchange.logError('served-stale', error)
       exchange.cacheStatus = 'hit; detail=stale-if-error'

@@ -3,6 +3,8 @@ import type { Representation } from '../render/representation.ts'
 import type { Revisions } from './counters.ts'
 
 export interface Entry extends Representation {
+  /** Of the body, in bytes. */
+  size: number
   revisions: Revisions
   /** The time up to which it is known to be current. */
   readAt: number
@@ -13,8 +15,6 @@ export interface WorkersCache {
   put(key: string, response: Response): Promise<void>
 }
 
-// Past this, asking the database is quicker.
-const lookupSeconds = 1
 const storeSeconds = 10
 const header = 'Sideload-Entry'
 
@@ -23,7 +23,7 @@ export const workersCache = (): WorkersCache | undefined =>
   (globalThis as { caches?: { default?: WorkersCache } }).caches?.default
 
 export async function lookUp(cache: WorkersCache, key: string): Promise<Entry | undefined> {
-  const response = await withDeadline(cache.match(key), lookupSeconds)
+  const response = await cache.match(key)
   const described = response?.headers.get(header)
   return response?.body && described ? { ...JSON.parse(described), body: response.body } : undefined
 }

@@ -54,6 +54,8 @@ export interface CacheOptions {
   lifetimeSeconds: number
   /** How much longer it may be served while the database is down. 3,600 by default. */
   staleIfErrorSeconds: number
+  /** How much of its own memory an isolate may use for the entries that it served last. 2 MiB by default. */
+  memoryBytes: number
 }
 
 export type LogEntry = { level: 'info' | 'error'; event: string; requestId: string } & Record<string, unknown>

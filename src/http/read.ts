@@ -30,8 +30,10 @@ export async function read(exchange: Exchange, path: Path, byRoute = false): Pro
     admit(exchange, path)
     const plan = planRead(exchange.scope, { ...parseRead(exchange, path, parameters), cacheable })
     const { result, asOf } = await executeRead(session, exchange.scope, plan, notBefore)
+    const representation = represent(negotiated.format, result, rendering)
     return {
-      ...represent(negotiated.format, result, rendering),
+      ...representation,
+      size: representation.body.length,
       revisions: result.revisions ?? {},
       readAt: asOf,
     }

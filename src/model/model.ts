@@ -39,7 +39,12 @@ export interface Model {
   cache: CacheOptions | undefined
 }
 
-const defaultCache: CacheOptions = { stalenessSeconds: 5, lifetimeSeconds: 300, staleIfErrorSeconds: 3600 }
+const defaultCache: CacheOptions = {
+  stalenessSeconds: 5,
+  lifetimeSeconds: 300,
+  staleIfErrorSeconds: 3600,
+  memoryBytes: 2 * 1024 * 1024,
+}
 
 export function buildModel(options: ApiOptions<unknown>): Model {
   const tables = new Tables(options.columnCasing)

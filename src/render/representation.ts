@@ -13,7 +13,11 @@ export interface Representation {
   profiled?: boolean
 }
 
-export function represent(format: Format, result: Result, rendering: Rendering): Representation {
+export function represent(
+  format: Format,
+  result: Result,
+  rendering: Rendering,
+): Representation & { body: Uint8Array } {
   const links = pageLinks(result.paging, rendering)
   const out = new Output(rendering.model.limits)
   format.document(out, result, rendering, links)

@@ -171,6 +171,18 @@ describe('the reference application', () => {
     expect(await title(1)).toBe('Committed all the same')
   })
 
+  test("an isolate's memory holds its latest entries, and only so many", async () => {
+    const url = (index) => `/articles?include=comments,tags&page[size]=100&filter[id][ne]=${1000 + index}`
+    await api.setFaults({ cache: 'fail' })
+    const { text } = await api.get(url(0))
+    const count = Math.ceil((2 * 2 ** 20) / text.length)
+    for (let index = 1; index <= count; index++) await api.get(url(index))
+    expect([statusOf(await api.get(url(count - 1))), statusOf(await api.get(url(0)))]).toEqual([
+      'hit',
+      'fwd=uri-miss; stored',
+    ])
+  })
+
   test.each(['fail', 'hang'])('a cache that will %s costs only speed', async (cache) => {
     await api.setFaults({ cache })
     expect((await api.get(`/tags?filter[name][ne]=${cache}`)).status).toBe(200)

@@ -25,7 +25,10 @@ export async function latency({ load, bindings }) {
     'One album': singleTargets,
   }))
     for (const [name, target] of Object.entries(await make(runtime))) targets[`${work}: ${name}`] = target
-  const read = [{ path: '/api/articles?include=author,tags,comments.author', headers: bearer(1) }]
+  // Not the first page, to which the writes below add thousands of comments.
+  const read = [
+    { path: '/api/articles?include=author,tags,comments.author&page[number]=2', headers: bearer(1) },
+  ]
   for (const [work, requests] of Object.entries({ 'Articles with includes': read, ...writeRequests }))
     targets[`${work}: application, with a token`] = { origin: runtime.origins.app, requests }
 

@@ -10,7 +10,7 @@ export const ratios = {
   compoundVsPeer: { work: 'compound', of: 'engine', to: 'peer', target: 8 },
   compoundVsHandwritten: { work: 'compound', of: 'engine', to: 'floor', target: 0.8 },
   singleVsPeer: { work: 'single', of: 'engine', to: 'peer', target: 1.8, beside: ['one-call'] },
-  hitVsBareCache: { work: 'hit', of: 'cached', to: 'bare-cache', target: 0.8 },
+  hitVsBareCache: { work: 'hit', of: 'cached', to: 'bare-cache', target: 0.8, beside: ['cache-api-only'] },
   millionVsTenThousand: { work: 'deep page', of: 'million', to: 'ten-thousand', target: 0.8 },
 }
 
@@ -57,7 +57,7 @@ export async function measureRatios(keys, settings) {
   const { rounds, seconds, connections } = settings.load
   printTable(
     `Throughput on ${dataName}: ${rounds} interleaved rounds of ${seconds} s, ${connections} connections.
-The engine has its defaults (so no rate limits), but for the cache, which is on only for "cached",
+The engine has its defaults (so no rate limits), but for the cache, which is on only for the hits,
 and the request log, which is ${settings.bindings.LOG ? 'on' : 'off'}.`,
     rows,
   )

@@ -16,9 +16,14 @@ export const paths = {
 export async function contenders(names, { wrapper = undefined, bindings = {} } = {}) {
   const workers = {}
   for (const name of names) {
-    const own = { engine: engineEntry, cached: engineEntry, peer: name === 'peer' && installPeer() }
+    const own = {
+      engine: engineEntry,
+      cached: engineEntry,
+      'cache-api-only': engineEntry,
+      peer: name === 'peer' && installPeer(),
+    }
     const script = await bundle(own[name] ?? `test/bench/workers/${name}.ts`, wrapper)
-    workers[name] = { script, bindings: { ...bindings, CACHE: name === 'cached' } }
+    workers[name] = { script, bindings: { ...bindings, CONTENDER: name } }
   }
   return workers
 }
@@ -67,5 +72,6 @@ export async function hitTargets({ origins }) {
   await succeed(origins['bare-cache'], { method: 'PUT', path: paths.compound, body: cached.body })
   const bare = await target(origins['bare-cache'], [paths.compound])
   assert.equal(bare.text, (await succeed(origins.cached, paths.compound)).text)
-  return { cached, 'bare-cache': bare }
+  const cacheApiOnly = await target(origins['cache-api-only'], [paths.compound], 'Sideload; hit')
+  return { cached, 'cache-api-only': cacheApiOnly, 'bare-cache': bare }
 }

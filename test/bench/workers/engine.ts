@@ -7,7 +7,7 @@ export default createApi({
   resources,
   database: ({ DB }) => d1(DB),
   deployment: ({ VERSION }) => VERSION.id,
-  cache: env.CACHE ? undefined : false,
+  cache: { cached: {}, 'cache-api-only': { memoryBytes: 0 } }[env.CONTENDER] ?? false,
   databaseTimeoutSeconds: env.DATABASE_TIMEOUT,
   // No other contender logs requests, and locally each line would go through the load generator's process.
   log: env.LOG ? undefined : (entry) => entry.level === 'error' && console.error(JSON.stringify(entry)),
