@@ -74,6 +74,7 @@ export function byKey(a: Item, b: Item): number {
   for (let index = 0; index < a.selection.resource.entity.key.length; index++) {
     const [x, y] = [a.stored[index], b.stored[index]] as [number, number]
     if (x === y) continue
+    if (typeof x === 'number' && typeof y === 'number') return x - y
     const order =
       rank(x) - rank(y) || (rank(x) === 2 ? Buffer.compare(x as never, y as never) : x < y ? -1 : 1)
     if (order !== 0) return order

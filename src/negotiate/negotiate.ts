@@ -1,6 +1,7 @@
 import type { ApiError } from '../errors/api-error.ts'
 import { refuse } from '../errors/problems.ts'
 import type { Address } from '../http/address.ts'
+import { remembering } from '../http/remembering.ts'
 import type { Language } from '../messages/languages.ts'
 import type { Model, VersionModel } from '../model/model.ts'
 import type { View } from '../model/types.ts'
@@ -25,23 +26,15 @@ export interface Negotiated {
 
 export type Negotiate = (headers: Headers, address: Address) => Negotiated
 
-/** Clients send the same few headers over and over. Others cannot make this grow. */
-function remembering<Value>(compute: (header: string) => Value): (header: string) => Value {
-  const known = new Map<string, Value>()
-  return (header) => {
-    if (header.length > 512) return compute(header)
-    if (known.size >= 256) known.clear()
-    if (!known.has(header)) known.set(header, compute(header))
-    return known.get(header) as Value
-  }
-}
+const headersKept = 256
 
 export function negotiator(model: Model, formats: readonly [Format, ...Format[]]): Negotiate {
-  const accept = remembering((header) => parseAccept(header, model, formats))
+  const accept = remembering(headersKept, (header) => parseAccept(header, model, formats))
   const languageFor = remembering(
+    headersKept,
     (header) => acceptLanguage(header, model.languages) ?? model.defaultLanguage,
   )
-  const versionOfBody = remembering((header) => {
+  const versionOfBody = remembering(headersKept, (header) => {
     const [element] = parseElements(header)
     return element && vendorType(element, model.vendor)?.version
   })

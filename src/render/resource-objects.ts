@@ -1,5 +1,6 @@
 import type { Item } from '../execute/result.ts'
 import { encodeSegment } from '../http/address.ts'
+import { remembering } from '../http/remembering.ts'
 import type { Field, Resource } from '../model/types.ts'
 import { hasRoute } from '../parse/target.ts'
 import type { Selection } from '../plan/selection.ts'
@@ -9,34 +10,43 @@ import { encoded, type Output } from './output.ts'
 /** Encoded text with gaps for the resource's id. */
 type Template = Uint8Array[]
 
+/** What opens a field when it is the first of its kind, and when it is not. */
+type Opening = [first: Template, later: Template]
+
+/** An attribute has only `bare`, its name. A relationship's has its links too, if it has any. */
 interface FieldText {
-  /** What opens the field when it is the first of its kind, and when it is not. */
-  first: Template
-  later: Template
-  /** For a relationship: whether those have its links, and how each of its identifiers starts. */
+  bare: Opening
   linked: boolean
+  /** Up to its linkage, and up to the id in a to-one's. */
+  toData: Opening
+  toId: Opening
+  /** How each of its identifiers starts. */
   identifier: Uint8Array
 }
 
 /** What all the resource objects of a type share. */
 interface TypeText {
-  base: string
   start: Uint8Array
   end: Template
   fields: Map<Field, FieldText>
 }
 
-// Only the last base is kept for each type, since clients choose the host.
-const known = new WeakMap<Resource, TypeText>()
 const gap = '\0'
 const template = (text: string): Template => text.split(gap).map(encoded)
-const identifierStart = ({ type }: Resource): Uint8Array => encoded(`{"type":"${type}","id":`)
-const [data, dataAfterLinks] = [encoded('"data":'), encoded(',"data":')]
+const identifierStart = ({ type }: Resource): string => `{"type":"${type}","id":`
+
+// An API has a few hosts and prefixes.
+const basesKept = 4
+const known = new WeakMap<Resource, (base: string) => TypeText>()
+
+function textOf(resource: Resource, base: string): TypeText {
+  const forBase = known.get(resource) ?? remembering(basesKept, (other) => buildText(resource, other))
+  known.set(resource, forBase)
+  return forBase(base)
+}
 
 /** Declared names need no escaping. */
-function textOf(resource: Resource, base: string): TypeText {
-  const last = known.get(resource)
-  if (last?.base === base) return last
+function buildText(resource: Resource, base: string): TypeText {
   const { entity, path, attributes, relationships } = resource
   const url = JSON.stringify(`${base}/${path}/`).slice(0, -1) + gap
   const fields = new Map<Field, FieldText>()
@@ -47,19 +57,20 @@ function textOf(resource: Resource, base: string): TypeText {
       ...(hasRoute(entity, 'related') ? [`"related":${url}/${name}"`] : []),
     ]
     const linked = kind === 'relationship' && links.length > 0
-    const opening = `"${name}":${kind === 'attribute' ? '' : '{'}${linked ? `"links":{${links}}` : ''}`
-    fields.set(field, {
-      first: template(`,"${kind}s":{${opening}`),
+    const start = `"${name}":${kind === 'attribute' ? '' : '{'}${linked ? `"links":{${links}}` : ''}`
+    const opening = (more: string): Opening => [
+      template(`,"${kind}s":{${start}${more}`),
       // A relationship is left open for its data, so the next one closes it.
-      later: template(`${kind === 'attribute' ? '' : '}'},${opening}`),
-      linked,
-      identifier: identifierStart(kind === 'attribute' ? resource : field.target),
-    })
+      template(`${kind === 'attribute' ? '' : '}'},${start}${more}`),
+    ]
+    const data = `${linked ? ',' : ''}"data":`
+    const identifier = identifierStart(kind === 'attribute' ? resource : field.target)
+    const bare = opening('')
+    const [toData, toId] = kind === 'attribute' ? [bare, bare] : [opening(data), opening(data + identifier)]
+    fields.set(field, { bare, linked, toData, toId, identifier: encoded(identifier) })
   }
   const end = template(hasRoute(entity, 'show') ? `,"links":{"self":${url}"}}` : '}')
-  const text = { base, start: identifierStart(resource), end, fields }
-  known.set(resource, text)
-  return text
+  return { start: encoded(identifierStart(resource)), end, fields }
 }
 
 function fill(out: Output, parts: Template, id: string): void {
@@ -93,35 +104,39 @@ function selectionWriter(
   const relationshipTexts = relationships.map(({ relationship }) => fields.get(relationship) as FieldText)
 
   function writeAttributes(item: Item): void {
-    let open = false
+    let written: 0 | 1 = 0
     for (let index = 0; index < attributeTexts.length; index++) {
       const value = item.attributes[index]
       if (value === undefined) continue
-      const { first, later } = attributeTexts[index] as FieldText
-      out.bytes((open ? later : first)[0] as Uint8Array)
+      out.bytes((attributeTexts[index] as FieldText).bare[written][0] as Uint8Array)
       out.json(value)
-      open = true
+      written = 1
     }
-    if (open) out.text('}')
+    if (written) out.text('}')
   }
 
   function writeRelationships(item: Item, segment: string): void {
-    let open = false
+    let written: 0 | 1 = 0
     for (let index = 0; index < relationships.length; index++) {
       const selected = relationships[index] as Selection['relationships'][number]
-      const { first, later, linked, identifier } = relationshipTexts[index] as FieldText
+      const { bare, linked, toData, toId, identifier } = relationshipTexts[index] as FieldText
       const linkage = linkageOf(item, selected)
       if (linkage === undefined && !linked) continue
-      fill(out, open ? later : first, segment)
-      open = true
-      if (linkage === undefined) continue
-      out.bytes(linked ? dataAfterLinks : data)
-      if (linkage === null) out.text('null')
-      else if (typeof linkage === 'string') writeIdentifier(out, identifier, linkage)
-      else out.list(linkage, (id) => writeIdentifier(out, identifier, id))
-      if (item.included?.get(selected.relationship)?.narrowed) out.text(',"meta":{"narrowed":true}')
+      fill(
+        out,
+        (linkage === undefined ? bare : typeof linkage === 'string' ? toId : toData)[written],
+        segment,
+      )
+      written = 1
+      if (typeof linkage === 'string') {
+        out.json(linkage)
+        out.text('}')
+      } else if (linkage) {
+        out.list(linkage, (id) => writeIdentifier(out, identifier, id))
+        if (item.included?.get(selected.relationship)?.narrowed) out.text(',"meta":{"narrowed":true}')
+      } else if (linkage === null) out.text('null')
     }
-    if (open) out.text('}}')
+    if (written) out.text('}}')
   }
 
   return (item) => {
